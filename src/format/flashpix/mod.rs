@@ -1,0 +1,1 @@
+//! The flashpix format.

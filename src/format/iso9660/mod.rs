@@ -1,0 +1,1 @@
+//! The iso9660 format.

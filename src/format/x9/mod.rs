@@ -1,0 +1,1 @@
+//! The x9 format.

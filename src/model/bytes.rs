@@ -1,0 +1,119 @@
+//! Bytes that can be read at any position, by any number of threads.
+
+use std::io;
+use std::sync::Arc;
+
+use super::{Fed, Feed};
+
+/// Shared positional bytes: a source file, a part of one, or a synthesized file.
+pub type Bytes = Arc<dyn ReadAt>;
+
+/// A fixed run of bytes.
+pub trait ReadAt: Send + Sync {
+    /// How many bytes there are. Never does I/O or other real work.
+    fn len(&self) -> u64;
+
+    /// Fills `buf` from `offset`. Only called with a range that is not empty and lies within
+    /// `len()`; callers use [`read_exact_at`](Self::read_exact_at) or [`read_at`](Self::read_at).
+    fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// Fills `buf` from `offset`, or fails if the bytes end first.
+    fn read_exact_at(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
+        match offset.checked_add(buf.len() as u64) {
+            Some(end) if end <= self.len() && buf.is_empty() => Ok(()),
+            Some(end) if end <= self.len() => self.fill(buf, offset),
+            _ => Err(io::Error::new(
+                io::ErrorKind::UnexpectedEof,
+                format!(
+                    "{} bytes are wanted at byte {offset}, but the data ends at byte {}",
+                    buf.len(),
+                    self.len()
+                ),
+            )),
+        }
+    }
+
+    /// Reads as much of `buf` as there is from `offset`, and returns the count.
+    fn read_at(&self, buf: &mut [u8], offset: u64) -> io::Result<usize> {
+        let count = self.len().saturating_sub(offset).min(buf.len() as u64) as usize;
+        if count > 0 {
+            self.fill(&mut buf[..count], offset)?;
+        }
+        Ok(count)
+    }
+
+    /// Returns up to `most` bytes from `offset`.
+    fn read_vec(&self, offset: u64, most: usize) -> io::Result<Vec<u8>> {
+        let mut buf = vec![0; self.len().saturating_sub(offset).min(most as u64) as usize];
+        self.read_at(&mut buf, offset)?;
+        Ok(buf)
+    }
+}
+
+impl ReadAt for Vec<u8> {
+    fn len(&self) -> u64 {
+        Vec::len(self) as u64
+    }
+
+    fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
+        buf.copy_from_slice(&self[offset as usize..][..buf.len()]);
+        Ok(())
+    }
+}
+
+/// Copies what `piece`, which lies at `piece_at`, has in common with `buf`, which lies at `buf_at`.
+pub fn copy_overlap(buf: &mut [u8], buf_at: u64, piece: &[u8], piece_at: u64) {
+    let start = buf_at.max(piece_at);
+    let end = (buf_at + buf.len() as u64).min(piece_at + piece.len() as u64);
+    if start < end {
+        let count = (end - start) as usize;
+        buf[(start - buf_at) as usize..][..count]
+            .copy_from_slice(&piece[(start - piece_at) as usize..][..count]);
+    }
+}
+
+/// Reads positional bytes in order, as a [`Feed`] or through `std::io`.
+pub struct Cursor<'a> {
+    bytes: &'a dyn ReadAt,
+    at: u64,
+}
+
+impl<'a> Cursor<'a> {
+    /// Starts at the first byte.
+    pub fn new(bytes: &'a dyn ReadAt) -> Self {
+        Self { bytes, at: 0 }
+    }
+}
+
+impl io::Read for Cursor<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read_at(buf, self.at)?;
+        self.at += count as u64;
+        Ok(count)
+    }
+}
+
+impl io::Seek for Cursor<'_> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        let at = match to {
+            io::SeekFrom::Start(at) => Some(at),
+            io::SeekFrom::End(by) => self.bytes.len().checked_add_signed(by),
+            io::SeekFrom::Current(by) => self.at.checked_add_signed(by),
+        };
+        self.at = at.ok_or_else(|| io::Error::other("a position lies outside the data"))?;
+        Ok(self.at)
+    }
+}
+
+impl Feed for Cursor<'_> {
+    fn feed(&mut self, buf: &mut [u8], _: &mut Vec<u64>) -> io::Result<Fed> {
+        Ok(match io::Read::read(self, buf)? {
+            0 => Fed::End,
+            count => Fed::Bytes(count),
+        })
+    }
+
+    fn size_hint(&self) -> Option<u64> {
+        Some(self.bytes.len().saturating_sub(self.at))
+    }
+}

@@ -1,0 +1,83 @@
+//! What can be said of a view, one picture of one side of an item.
+
+use serde::{Deserialize, Serialize};
+
+/// The face of the item that a view shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Front,
+    Back,
+}
+
+impl Side {
+    /// Both sides, in the order of their numbers.
+    pub const ALL: [Self; 2] = [Self::Front, Self::Back];
+
+    /// `Front` or `Back` (COF 13.4).
+    pub fn name(self) -> &'static str {
+        ["Front", "Back"][self as usize]
+    }
+}
+
+/// The four kinds of picture that COF carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ViewType {
+    IocaGray,
+    IocaBinary,
+    TiffJpeg,
+    TiffG4,
+}
+
+impl ViewType {
+    /// Every type, in the order of their numbers.
+    pub const ALL: [Self; 4] = [Self::IocaGray, Self::IocaBinary, Self::TiffJpeg, Self::TiffG4];
+
+    /// The type's token (COF 13.4).
+    pub fn name(self) -> &'static str {
+        ["IOCAGray", "IOCABinary", "TIFFJPEG", "TIFFG4"][self as usize]
+    }
+}
+
+/// A set of view types.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ViewTypes(u8);
+
+impl ViewTypes {
+    /// Adds one type.
+    pub fn insert(&mut self, view_type: ViewType) {
+        self.0 |= 1 << view_type as u8;
+    }
+
+    /// Whether the type is in the set.
+    pub fn contains(self, view_type: ViewType) -> bool {
+        self.0 & 1 << view_type as u8 != 0
+    }
+
+    /// The types of both sets.
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// What was done to a source's picture to make a conforming view of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Treatment {
+    /// The same bytes.
+    Unchanged,
+    /// The same compressed data behind a new header.
+    Rewrapped,
+    /// The same pixels, compressed anew.
+    Recoded,
+    /// Compressed anew, with loss.
+    Lossy,
+}
+
+impl Treatment {
+    /// Every treatment, in the order of their numbers.
+    pub const ALL: [Self; 4] = [Self::Unchanged, Self::Rewrapped, Self::Recoded, Self::Lossy];
+
+    /// The treatment in one word.
+    pub fn name(self) -> &'static str {
+        ["unchanged", "rewrapped", "recoded", "lossy"][self as usize]
+    }
+}
