@@ -1,0 +1,94 @@
+//! The files of a COF volume and their names (COF 8.1, 8.3 and Table 7).
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Field;
+
+/// The name of the Media Header File.
+pub const HEADER_NAME: &str = "HEADER.TXT";
+/// The name of the Media Trailer File.
+pub const TRAILER_NAME: &str = "TRAILER.TXT";
+
+/// Each Index File's prefix and key.
+pub const INDEXES: [(&str, Field); 7] = [
+    ("PRD", Field::ProcessDate),
+    ("RTN", Field::Routing),
+    ("ACT", Field::Account),
+    ("CKN", Field::Check),
+    ("PRC", Field::ProcessControl),
+    ("CKA", Field::Amount),
+    ("ISN", Field::Sequence),
+];
+
+/// The number of a file suite. Numbers start at 1 and run on through a media set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SuiteNumber(pub u32);
+
+impl SuiteNumber {
+    /// The last number that a file name has room for.
+    pub const MAX: Self = Self(99_999);
+}
+
+impl fmt::Display for SuiteNumber {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// One file of a file suite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SuiteFile {
+    Header,
+    Data,
+    Images,
+    /// The index over one of the fields in [`INDEXES`].
+    Index(Field),
+    Trailer,
+}
+
+impl SuiteFile {
+    /// The files of a suite on CD-ROM.
+    pub const ALL: [Self; 11] = [
+        Self::Header,
+        Self::Data,
+        Self::Images,
+        Self::Index(INDEXES[0].1),
+        Self::Index(INDEXES[1].1),
+        Self::Index(INDEXES[2].1),
+        Self::Index(INDEXES[3].1),
+        Self::Index(INDEXES[4].1),
+        Self::Index(INDEXES[5].1),
+        Self::Index(INDEXES[6].1),
+        Self::Trailer,
+    ];
+
+    /// The file's name in `suite`.
+    pub fn name(self, suite: SuiteNumber) -> String {
+        let (prefix, extension) = self.affixes();
+        format!("{prefix}{suite:05}.{extension}")
+    }
+
+    /// How the suite trailer's two keys for this file begin, if it has any (COF 8.3.3).
+    pub(super) fn trailer_key(self) -> Option<String> {
+        match self {
+            Self::Data => Some("DataFile".into()),
+            Self::Images => Some("ImagesFile".into()),
+            Self::Index(_) => Some(format!("{}IndexFile", self.affixes().0)),
+            Self::Header | Self::Trailer => None,
+        }
+    }
+
+    fn affixes(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Header => ("HDR", "TXT"),
+            Self::Data => ("COF", "DBF"),
+            Self::Images => ("COF", "IMG"),
+            Self::Index(field) => {
+                (INDEXES.iter().find(|index| index.1 == field).expect("COF indexes this field").0, "NDX")
+            }
+            Self::Trailer => ("TRL", "TXT"),
+        }
+    }
+}
