@@ -1,1 +1,50 @@
-//! The x9 format.
+//! Reads X9.37, X9.100-180 and X9.100-187 image cash letter files in one forward pass.
+//!
+//! `frames` cuts the stream into records and finds its way back after damage; `reader` groups the
+//! records into items; `controls` compares the totals. docs/x9.md states the rules.
+
+mod controls;
+mod credit;
+mod dialect;
+mod frames;
+pub(crate) mod layout;
+mod measure;
+mod micr;
+mod open_item;
+mod reader;
+mod record;
+mod shape;
+#[cfg(test)]
+mod tests;
+
+use std::io;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Date, Sink, Window};
+
+/// What the first file header (record 01) of a stream says.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FileHeader {
+    /// The edition of the standard, in words.
+    pub level: String,
+    /// The character set and how records are told apart, in words.
+    pub framing: String,
+    /// The sender's name, else its routing number. Printable ASCII.
+    pub origin: String,
+    /// The receiver's name, else its routing number. Printable ASCII.
+    pub destination: String,
+    pub created: Date,
+}
+
+/// Whether a stream that starts with `head`, its first 512 bytes or all of it, is an X9 file.
+pub fn detect(head: &[u8]) -> bool {
+    dialect::Dialect::of(head).is_some()
+}
+
+/// Gives `sink` every item of every X9 file in the stream.
+///
+/// Fails only if the stream or the sink does; whatever is wrong with the content is a problem.
+pub fn read(window: &mut Window, sink: &mut dyn Sink) -> io::Result<FileHeader> {
+    reader::Reader::new(sink).read(frames::Frames::new(window))
+}

@@ -1,0 +1,290 @@
+//! Cuts a stream into records, and finds the next sound one after damage.
+
+use std::io;
+
+use super::dialect::{Dialect, Framing, HEAD_LEN, PREFIX_LEN};
+use super::layout::{RECORD_LEN, kind};
+use super::measure::{Extent, Fault, Gauge, MAX_RECORD_LEN};
+use super::record::{Record, is_padding};
+use crate::model::Window;
+
+/// How many sound records in a row show that reading is back in step.
+const CHAIN: usize = 4;
+/// Where following a chain ends, however much of a doubtful record is left.
+const MAX_CHAIN: usize = 64;
+/// The longest tape record that is taken for a padded file header.
+const MAX_PADDED_LEN: usize = 256 << 10;
+
+/// A record and its place.
+pub struct Frame<'a> {
+    pub record: Record<'a>,
+    pub kind: u8,
+    /// Where the record's framing starts in the stream.
+    pub offset: u64,
+    pub dialect: Dialect,
+}
+
+/// What comes next in the stream.
+pub enum Next<'a> {
+    Record(Frame<'a>),
+    /// Reading has lost its step at `offset`. The next record is the first sound one after that.
+    Break {
+        offset: u64,
+        cause: String,
+        /// The bytes at `offset` start a record that ends the item before it.
+        ends_item: bool,
+    },
+    /// The stream ends at this offset.
+    End(u64),
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    /// At the start, or behind a file control.
+    BetweenFiles,
+    InStep,
+    /// Out of step. The first `doubtful` bytes of the window are said to belong to records, and may be an image.
+    Lost {
+        doubtful: usize,
+    },
+}
+
+/// The records of a stream.
+pub struct Frames<'a, 'w> {
+    gauge: Gauge<'a, 'w>,
+    state: State,
+    /// The length of the last record. It stays in the window until a record is seen to follow it:
+    /// if it has lost bytes, the next item starts inside it.
+    held: usize,
+    /// Every tape record so far had 80 bytes, as when an unframed stream is chopped up.
+    card_images: bool,
+}
+
+impl<'a, 'w> Frames<'a, 'w> {
+    /// Starts at a file header.
+    pub fn new(window: &'a mut Window<'w>) -> Self {
+        let gauge = Gauge { window, dialect: Dialect::default() };
+        Self { gauge, state: State::BetweenFiles, held: 0, card_images: false }
+    }
+
+    /// The next record, or why there is none.
+    #[inline]
+    pub fn next(&mut self) -> io::Result<Next<'_>> {
+        let interruption = match self.state {
+            State::InStep => None,
+            State::BetweenFiles => self.start_file()?,
+            State::Lost { doubtful } => self.search(doubtful)?,
+        };
+        if let Some(next) = interruption {
+            return Ok(next);
+        }
+        self.state = State::InStep;
+        if self.gauge.dialect.framing == Framing::Tape {
+            self.prepare_tape_record()?;
+        }
+        let Extent { kind, len, total } = match self.gauge.measure(self.held)? {
+            Ok(extent) => extent,
+            Err(fault) => return self.fail(fault),
+        };
+        let Gauge { window, dialect } = &mut self.gauge;
+        window.advance(std::mem::replace(&mut self.held, total));
+        let offset = window.offset();
+        let bytes = &window.peek(total)?[dialect.framing.prefix_len()..][..len];
+        match kind {
+            kind::FILE_HEADER => dialect.learn_edition(bytes),
+            kind::FILE_CONTROL => self.state = State::BetweenFiles,
+            _ => {}
+        }
+        Ok(Next::Record(Frame { record: dialect.record(bytes), kind, offset, dialect: *dialect }))
+    }
+
+    fn release(&mut self) {
+        self.gauge.window.advance(std::mem::take(&mut self.held));
+    }
+
+    fn prepare_tape_record(&mut self) -> io::Result<()> {
+        let chopped = self.card_images && self.held != 0 && self.held != RECORD_LEN;
+        self.release();
+        self.card_images &= self.gauge.window.record_len(RECORD_LEN)? == Some(RECORD_LEN);
+        // No record 52 is as short as 80 bytes.
+        if chopped || self.card_images && self.gauge.plausible(0)? == Some(kind::VIEW_DATA) {
+            self.gauge.dialect.framing = Framing::Bare;
+        }
+        Ok(())
+    }
+
+    /// Passes over padding to the next file header.
+    #[cold]
+    fn start_file(&mut self) -> io::Result<Option<Next<'static>>> {
+        self.release();
+        let start = self.gauge.window.offset();
+        loop {
+            let bytes = self.gauge.bytes(0, 2 * HEAD_LEN)?;
+            let padding = bytes.iter().take(HEAD_LEN).take_while(|&&byte| is_padding(byte)).count();
+            if padding == bytes.len() {
+                self.held = padding;
+                return Ok(Some(self.stop()));
+            }
+            // A length prefix may start with bytes that look like padding.
+            let first = padding.saturating_sub(PREFIX_LEN);
+            if padding == HEAD_LEN {
+                self.gauge.window.advance(first);
+                continue;
+            }
+            let Some((at, dialect)) = (first..=padding).find_map(|at| Some((at, Dialect::of(&bytes[at..])?)))
+            else {
+                self.gauge.window.advance(first);
+                self.state = State::Lost { doubtful: 0 };
+                let cause = match start {
+                    0 => "the file does not start with an X9 file header (record 01)",
+                    _ => {
+                        "the file control (record 99) is followed by bytes that are neither padding nor another X9 file"
+                    }
+                };
+                return Ok(Some(Next::Break { offset: start, cause: cause.into(), ends_item: false }));
+            };
+            self.gauge.window.advance(at);
+            self.adopt(dialect)?;
+            return Ok(None);
+        }
+    }
+
+    /// Takes the dialect of the file header at the start of the window.
+    fn adopt(&mut self, dialect: Dialect) -> io::Result<()> {
+        self.gauge.dialect = dialect;
+        if dialect.framing == Framing::Bare
+            && let Some(len) = self.gauge.window.record_len(MAX_PADDED_LEN)?
+        {
+            let alone = match len.checked_sub(RECORD_LEN) {
+                Some(extra) => {
+                    self.gauge.bytes(RECORD_LEN, extra)?.iter().take(extra).all(|&b| is_padding(b))
+                }
+                None => self.gauge.plausible(len)?.is_some(),
+            };
+            if alone {
+                (self.gauge.dialect.framing, self.card_images) = (Framing::Tape, true);
+            }
+        }
+        Ok(())
+    }
+
+    /// Reports the gap or the end that follows the held bytes.
+    fn stop(&mut self) -> Next<'static> {
+        self.release();
+        let offset = self.gauge.window.offset();
+        let Some(reason) = self.gauge.window.gap() else { return Next::End(offset) };
+        let cause = format!("bytes are missing: {reason}");
+        self.gauge.window.cross_gap();
+        self.state = State::Lost { doubtful: 0 };
+        Next::Break { offset, cause, ends_item: false }
+    }
+
+    #[cold]
+    fn fail(&mut self, fault: Fault) -> io::Result<Next<'static>> {
+        let (at, dialect) = (self.held, self.gauge.dialect);
+        let body = at + dialect.framing.prefix_len();
+        let limit =
+            if self.gauge.window.gap().is_some() { "a gap follows after" } else { "the file has only" };
+        let cause = match fault {
+            Fault::Stop => return Ok(self.stop()),
+            Fault::Cut { record: Some((kind, len)), left } => {
+                format!("record {kind:02} needs {len} bytes, {limit} {left}")
+            }
+            Fault::Cut { record: None, left } => {
+                format!("a record starts here, but {limit} {left} of its bytes")
+            }
+            Fault::Garbled => "no X9 record starts here, where the one before it ends".into(),
+            Fault::Length(kind) => format!("the length of record {kind:02} does not go with its content"),
+        };
+        let found = dialect.record(self.gauge.bytes(body, RECORD_LEN)?).kind();
+        let ends_item = match fault {
+            // Without a prefix, two digits alone may be the middle of a record.
+            Fault::Cut { record: Some((kind, len)), .. } if dialect.framing != Framing::Bare => {
+                kind::ends_item(kind) && len < 2 * RECORD_LEN
+            }
+            _ => self.gauge.plausible(at)?.is_some_and(kind::ends_item),
+        };
+        let image =
+            if found == Some(kind::VIEW_DATA) { self.gauge.own_len(body, kind::VIEW_DATA)? } else { None };
+        let offset = self.gauge.window.offset() + at as u64;
+        let doubtful = image.map_or(at, |len| body + len);
+        self.state = State::Lost { doubtful };
+        if dialect.framing == Framing::Tape && !self.card_images {
+            self.held = self.gauge.window.record_len(MAX_RECORD_LEN)?.unwrap_or(usize::MAX);
+        } else if image.is_some() && self.is_chain(doubtful, 0)? {
+            self.held = doubtful;
+        } else {
+            self.held = 1;
+        }
+        Ok(Next::Break { offset, cause, ends_item })
+    }
+
+    /// Moves to the next place from which sound records follow one another.
+    #[cold]
+    fn search(&mut self, doubtful: usize) -> io::Result<Option<Next<'static>>> {
+        let doubtful_end = self.gauge.window.offset() + doubtful as u64;
+        let mut line_start = self.held != 1;
+        self.release();
+        if self.gauge.dialect.framing == Framing::Tape && self.card_images {
+            self.gauge.dialect.framing = Framing::Bare;
+        }
+        let known = self.gauge.dialect;
+        loop {
+            let doubtful = doubtful_end.saturating_sub(self.gauge.window.offset()) as usize;
+            let bytes = self.gauge.bytes(0, HEAD_LEN)?;
+            let Some(&first) = bytes.first() else { return Ok(Some(self.stop())) };
+            let mut step = 1;
+            if known.framing == Framing::Tape {
+                if self.gauge.plausible(0)?.is_some() && self.gauge.measure(0)?.is_ok() {
+                    return Ok(None);
+                }
+                step = self.gauge.window.record_len(MAX_RECORD_LEN)?.unwrap_or(usize::MAX);
+            } else {
+                // Another file may follow one that was cut, and be written another way.
+                let starts_file = |at| matches!(bytes.get(at..at + 2), Some(b"01" | [0xF0, 0xF1]));
+                if let Some(dialect) =
+                    (starts_file(0) || starts_file(PREFIX_LEN)).then(|| Dialect::of(bytes)).flatten()
+                {
+                    self.gauge.dialect = dialect;
+                    if self.is_chain(0, doubtful)? {
+                        return self.adopt(dialect).map(|()| None);
+                    }
+                    self.gauge.dialect = known;
+                }
+                if (line_start || known.framing != Framing::Lines) && self.is_chain(0, doubtful)? {
+                    return Ok(None);
+                }
+            }
+            line_start = known.charset.ends_line(first);
+            self.gauge.window.advance(step);
+        }
+    }
+
+    /// Whether sound records follow one another from `at`, and on past the `doubtful` bytes.
+    /// Records that an image only seems to hold stop where the rest of the image begins.
+    fn is_chain(&mut self, mut at: usize, doubtful: usize) -> io::Result<bool> {
+        for count in 0..MAX_CHAIN {
+            if count >= CHAIN && at > doubtful || at > MAX_RECORD_LEN / 4 {
+                break;
+            }
+            let left = self.gauge.bytes(at, RECORD_LEN)?.len();
+            let measured = match self.gauge.plausible(at)? {
+                Some(_) => self.gauge.measure(at)?,
+                None if left < RECORD_LEN => Err(Fault::Stop),
+                None => return Ok(false),
+            };
+            match measured {
+                Ok(extent) if extent.kind == kind::FILE_CONTROL => {
+                    let rest = self.gauge.bytes(at + extent.total, HEAD_LEN)?;
+                    let clean = rest.iter().take(HEAD_LEN).all(|&byte| is_padding(byte))
+                        || Dialect::of(rest).is_some();
+                    return Ok(clean || count > 0 && at >= doubtful);
+                }
+                Ok(extent) => at += extent.total,
+                Err(Fault::Stop | Fault::Cut { .. }) => return Ok(count > 0 && at > doubtful),
+                Err(_) => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+}

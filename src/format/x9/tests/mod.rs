@@ -1,0 +1,50 @@
+//! The reader against specimens from an independent generator, and against files built here.
+
+use std::path::Path;
+
+use super::*;
+use crate::model::{Collected, Cursor};
+
+fn read_bytes(bytes: &[u8]) -> (FileHeader, Collected) {
+    let mut sink = Collected::default();
+    let header = Window::over(&mut Cursor::new(&bytes.to_vec()), |window| read(window, &mut sink)).unwrap();
+    (header, sink)
+}
+
+#[test]
+fn fixtures_give_their_rows() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/x9");
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|end| end == "x9")).collect();
+    assert!(paths.len() >= 6);
+    for path in paths {
+        let bytes = std::fs::read(&path).unwrap();
+        assert!(detect(&bytes[..512]), "{path:?}");
+        let (_, got) = read_bytes(&bytes);
+        assert_eq!(got.problems, [], "{path:?}");
+        let rows = std::fs::read_to_string(path.with_extension("jsonl")).unwrap();
+        assert_eq!(got.items.len(), rows.lines().count(), "{path:?}");
+        for ((item, views), line) in got.items.iter().zip(&got.views).zip(rows.lines()) {
+            let want: serde_json::Value = serde_json::from_str(line).unwrap();
+            for field in crate::model::Field::ALL {
+                let value: serde_json::Value = match item.row.get(field) {
+                    crate::model::Value::Number(number) => number.into(),
+                    crate::model::Value::Date(date) => date.number().to_string().into(),
+                    crate::model::Value::Text(text) => str::from_utf8(text).unwrap().trim().into(),
+                };
+                assert_eq!(value, want[field.name().to_uppercase()], "{path:?} {field:?}");
+            }
+            let want = want["views"].as_array().unwrap();
+            assert_eq!(views.len(), want.len(), "{path:?}");
+            for ((side, offset, image), want) in views.iter().zip(want) {
+                assert_eq!(side.name(), want[0]);
+                let digest: String = <sha2::Sha256 as sha2::Digest>::digest(image)
+                    .iter()
+                    .map(|byte| format!("{byte:02x}"))
+                    .collect();
+                assert_eq!(digest[..16], want[2], "{path:?}");
+                assert!(bytes[*offset as usize..].starts_with(image));
+            }
+        }
+    }
+}
