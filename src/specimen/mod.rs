@@ -1,1 +1,6 @@
-//! Specimen checks.
+//! Specimen checks, of no real bank or person.
+
+mod font;
+mod painter;
+
+pub use painter::{Face, Painter};

@@ -1,0 +1,292 @@
+//! TIFF 6.0 image file directories, read in place without allocating.
+
+use std::ops::Range;
+
+/// The most directories followed in one file.
+const MAX_DIRECTORIES: usize = 4096;
+
+/// The length of one directory entry.
+pub const ENTRY_LEN: usize = 12;
+
+/// The field types that hold numbers (TIFF 6.0, section 2).
+pub const BYTE: u16 = 1;
+pub const SHORT: u16 = 3;
+pub const LONG: u16 = 4;
+pub const RATIONAL: u16 = 5;
+const UNDEFINED: u16 = 7;
+
+macro_rules! tags {
+    ($($name:ident = $number:literal,)*) => {
+        /// The tags that are read or written, under their names in TIFF 6.0.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Tag { $($name,)* }
+
+        const NUMBERS: &[u16] = &[$($number,)*];
+
+        fn tag_numbered(number: u16) -> Option<Tag> {
+            match number { $($number => Some(Tag::$name),)* _ => None }
+        }
+    };
+}
+
+tags! {
+    NewSubfileType = 254,
+    ImageWidth = 256,
+    ImageLength = 257,
+    BitsPerSample = 258,
+    Compression = 259,
+    PhotometricInterpretation = 262,
+    FillOrder = 266,
+    StripOffsets = 273,
+    Orientation = 274,
+    SamplesPerPixel = 277,
+    RowsPerStrip = 278,
+    StripByteCounts = 279,
+    XResolution = 282,
+    YResolution = 283,
+    PlanarConfiguration = 284,
+    T4Options = 292,
+    T6Options = 293,
+    ResolutionUnit = 296,
+    Predictor = 317,
+    ColorMap = 320,
+    TileWidth = 322,
+    TileLength = 323,
+    TileOffsets = 324,
+    TileByteCounts = 325,
+    ExtraSamples = 338,
+    SampleFormat = 339,
+    JPEGTables = 347,
+    JPEGProc = 512,
+    JPEGInterchangeFormat = 513,
+    JPEGInterchangeFormatLength = 514,
+    JPEGRestartInterval = 515,
+    JPEGQTables = 519,
+    JPEGDCTables = 520,
+    JPEGACTables = 521,
+    YCbCrSubSampling = 530,
+}
+
+impl Tag {
+    /// The tag's number in a file.
+    pub fn number(self) -> u16 {
+        NUMBERS[self as usize]
+    }
+}
+
+impl std::fmt::Display for Tag {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "tag {} ({self:?})", self.number())
+    }
+}
+
+/// The byte order of a file's numbers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    Intel,
+    Motorola,
+}
+
+impl Order {
+    /// The order of the TIFF file that starts with `head`, if it is one.
+    pub fn of(head: &[u8]) -> Option<Self> {
+        match head.first_chunk()? {
+            b"II*\0" => Some(Self::Intel),
+            b"MM\0*" => Some(Self::Motorola),
+            _ => None,
+        }
+    }
+
+    /// The 16-bit number at `at`.
+    pub fn short(self, bytes: &[u8], at: usize) -> Option<u16> {
+        let raw = *bytes.get(at..)?.first_chunk()?;
+        Some(if self == Self::Intel { u16::from_le_bytes(raw) } else { u16::from_be_bytes(raw) })
+    }
+
+    /// The 32-bit number at `at`.
+    pub fn long(self, bytes: &[u8], at: usize) -> Option<u32> {
+        let raw = *bytes.get(at..)?.first_chunk()?;
+        Some(if self == Self::Intel { u32::from_le_bytes(raw) } else { u32::from_be_bytes(raw) })
+    }
+}
+
+/// The tags of one image.
+pub struct Directory<'a> {
+    /// The whole file.
+    pub file: &'a [u8],
+    pub order: Order,
+    /// Whether the tag numbers rise strictly.
+    pub sorted: bool,
+    entries: &'a [[u8; ENTRY_LEN]],
+    /// For each tag, one more than the index of its first entry, or 0.
+    slots: [u16; NUMBERS.len()],
+    next: u32,
+}
+
+impl<'a> Directory<'a> {
+    /// Reads bare entries. Values that lie outside them are looked for in `file`.
+    pub fn from_entries(file: &'a [u8], order: Order, entries: &'a [u8]) -> Self {
+        let entries = entries.as_chunks().0;
+        let (mut slots, mut sorted, mut last) = ([0; NUMBERS.len()], true, u16::MAX);
+        for (index, entry) in entries.iter().enumerate().rev() {
+            let number = order.short(entry, 0).unwrap_or(0);
+            sorted &= number < last || index + 1 == entries.len();
+            last = number;
+            if let Some(tag) = tag_numbered(number) {
+                slots[tag as usize] = index as u16 + 1;
+            }
+        }
+        Self { file, order, sorted, entries, slots, next: 0 }
+    }
+
+    fn at(file: &'a [u8], order: Order, at: u32) -> Option<Self> {
+        let start = at as usize + 2;
+        let count = order.short(file, at as usize).filter(|&count| count > 0 && at >= 8)?;
+        let end = start + ENTRY_LEN * usize::from(count);
+        let mut directory = Self::from_entries(file, order, file.get(start..end)?);
+        directory.next = order.long(file, end).unwrap_or(0);
+        Some(directory)
+    }
+
+    /// The file's first directory.
+    pub fn first(file: &'a [u8]) -> Result<Self, String> {
+        let order = Order::of(file).ok_or("it is not a TIFF file")?;
+        let at = order.long(file, 4).ok_or("the TIFF header is cut short")?;
+        Self::at(file, order, at).ok_or_else(|| {
+            format!("the TIFF directory at byte {at} is empty or runs past the end, at byte {}", file.len())
+        })
+    }
+
+    /// Whether no directory follows.
+    pub fn is_last(&self) -> bool {
+        self.next == 0
+    }
+
+    /// Where the pages lie: never empty, and without thumbnails and masks. A link that leads to no
+    /// directory counts as a page, so that a file cut short does not lose one unnoticed.
+    fn page_offsets(file: &[u8]) -> Result<Vec<u32>, String> {
+        let order = Directory::first(file)?.order;
+        let (mut seen, mut pages) = (Vec::new(), Vec::new());
+        let mut at = order.long(file, 4).unwrap_or(0);
+        // Directories that do not overlap hold no more entries than this.
+        let mut entries_left = file.len() / ENTRY_LEN;
+        while at != 0 && !seen.contains(&at) {
+            seen.push(at);
+            let fits = |it: &Directory| it.entries.len() <= entries_left && seen.len() <= MAX_DIRECTORIES;
+            let Some(directory) = Directory::at(file, order, at).filter(fits) else {
+                pages.push(at);
+                break;
+            };
+            entries_left -= directory.entries.len();
+            if directory.number(Tag::NewSubfileType).unwrap_or(0) & 0b101 == 0 {
+                pages.push(at);
+            }
+            at = directory.next;
+        }
+        if pages.is_empty() {
+            pages.extend(seen.first());
+        }
+        Ok(pages)
+    }
+
+    /// How many pages the file has.
+    pub fn page_count(file: &[u8]) -> usize {
+        Self::page_offsets(file).map_or(1, |pages| pages.len())
+    }
+
+    /// The directory of a page, counted from 0.
+    pub fn page(file: &'a [u8], page: usize) -> Result<Self, String> {
+        let (order, pages) = (Self::first(file)?.order, Self::page_offsets(file)?);
+        let number = page.saturating_add(1);
+        let at = pages.get(page).ok_or_else(|| format!("it has no page {number}, only {}", pages.len()))?;
+        Self::at(file, order, *at).ok_or_else(|| {
+            format!("the TIFF directory of page {number}, at byte {at}, is damaged or cut off")
+        })
+    }
+
+    /// Whether this is the directory that readers see first.
+    pub fn is_first(&self) -> bool {
+        Self::first(self.file).is_ok_and(|first| std::ptr::eq(first.entries, self.entries))
+    }
+
+    fn entry(&self, tag: Tag) -> Option<&'a [u8; ENTRY_LEN]> {
+        self.entries.get(usize::from(self.slots[tag as usize]).wrapping_sub(1))
+    }
+
+    /// Whether the tag is present.
+    pub fn has(&self, tag: Tag) -> bool {
+        self.slots[tag as usize] != 0
+    }
+
+    /// How many values the tag says it has.
+    pub fn count(&self, tag: Tag) -> usize {
+        self.entry(tag).and_then(|entry| self.order.long(entry, 4)).unwrap_or(0) as usize
+    }
+
+    /// The tag's field type and the bytes of its values.
+    pub fn values(&self, tag: Tag) -> Option<(u16, &'a [u8])> {
+        let entry = self.entry(tag)?;
+        let kind = self.order.short(entry, 2)?;
+        let len = self.count(tag).checked_mul(match kind {
+            BYTE | UNDEFINED => 1,
+            SHORT => 2,
+            LONG => 4,
+            RATIONAL => 8,
+            _ => return None,
+        })?;
+        let from =
+            if len <= 4 { &entry[8..] } else { self.file.get(self.order.long(entry, 8)? as usize..)? };
+        Some((kind, from.get(..len)?))
+    }
+
+    /// One of the tag's whole numbers.
+    pub fn nth(&self, tag: Tag, index: usize) -> Option<u32> {
+        match self.values(tag)? {
+            (BYTE, values) => values.get(index).copied().map(u32::from),
+            (SHORT, values) => self.order.short(values, 2 * index).map(u32::from),
+            (LONG, values) => self.order.long(values, 4 * index),
+            _ => None,
+        }
+    }
+
+    /// The tag's first whole number.
+    pub fn number(&self, tag: Tag) -> Option<u32> {
+        self.nth(tag, 0)
+    }
+
+    /// The tag's first whole number, or `default` if there is no such tag.
+    pub fn number_or(&self, tag: Tag, default: u32) -> Option<u32> {
+        if self.has(tag) { self.number(tag) } else { Some(default) }
+    }
+
+    /// The tag's first fraction.
+    pub fn fraction(&self, tag: Tag) -> Option<[u32; 2]> {
+        let (_, values) = self.values(tag).filter(|(kind, _)| *kind == RATIONAL)?;
+        Some([self.order.long(values, 0)?, self.order.long(values, 4)?])
+    }
+
+    /// The image's width and height, unless one is missing or 0.
+    pub fn size(&self) -> Option<[u32; 2]> {
+        Some([self.number(Tag::ImageWidth)?, self.number(Tag::ImageLength)?]).filter(|it| !it.contains(&0))
+    }
+
+    fn span(&self, offset: Tag, length: Tag) -> Option<Range<usize>> {
+        let start = self.number(offset)? as usize;
+        Some(start..start.checked_add(self.number(length)? as usize)?)
+            .filter(|it| start >= 8 && !it.is_empty())
+    }
+
+    /// Where the image's only strip is said to lie, if it has just one.
+    pub fn only_strip(&self) -> Option<Range<usize>> {
+        let single = self.count(Tag::StripOffsets) == 1 && self.count(Tag::StripByteCounts) == 1;
+        self.span(Tag::StripOffsets, Tag::StripByteCounts).filter(|_| single && !self.has(Tag::TileWidth))
+    }
+
+    /// Where the JPEG of a Compression 6 image in one strip is said to lie. Some writers let tag
+    /// 514 cover only the headers, and the strip the rest.
+    pub fn interchange_jpeg(&self) -> Option<Range<usize>> {
+        let jpeg = self.span(Tag::JPEGInterchangeFormat, Tag::JPEGInterchangeFormatLength)?;
+        let strip = self.only_strip()?;
+        (jpeg.start..=jpeg.end).contains(&strip.start).then(|| jpeg.start..jpeg.end.max(strip.end))
+    }
+}
