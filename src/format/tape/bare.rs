@@ -1,0 +1,57 @@
+//! What `dd` leaves of an IBM variable dataset: no labels or marks, only descriptor words.
+
+use std::io;
+
+use super::container::{Fault, Framing, MAX_BLOCK, Unit};
+use super::record::{self, Blocking, DESCRIPTOR_LEN, MIN_IBM_BLOCK};
+use crate::model::ReadAt;
+
+/// Holds [`SURE_RECORDS`] of the longest records, or a large block.
+const PROBE_LEN: usize = 512 << 10;
+/// So many record descriptor words in a row are no accident.
+const SURE_RECORDS: usize = 4;
+
+/// Tells which descriptor words `bytes` has, if any.
+pub fn detect(bytes: &dyn ReadAt) -> io::Result<Option<Framing>> {
+    let head = bytes.read_vec(0, PROBE_LEN)?;
+    if let Ok((_, len)) = parse_block(&head, true)
+        && Blocking::guess(&head[..len]) == Blocking::VARIABLE
+    {
+        return Ok(Some(Framing::Blocks));
+    }
+    let mut rest = &head[..];
+    for count in 0..SURE_RECORDS {
+        match parse_record(rest) {
+            Ok((_, len)) => rest = &rest[len..],
+            Err(Fault::Short) if count > 1 || count == 1 && rest.is_empty() => break,
+            Err(_) => return Ok(None),
+        }
+    }
+    Ok(Some(Framing::Records))
+}
+
+/// The block at the start of `stored`. `last` says that no more bytes follow.
+pub fn parse_block(stored: &[u8], last: bool) -> Result<(Unit, usize), Fault> {
+    let mut len = record::block_descriptor(*stored.first_chunk().ok_or(Fault::Short)?)
+        .filter(|&len| len <= MAX_BLOCK)
+        .ok_or(Fault::Broken("its block descriptor word is not valid"))?;
+    // Only at the very end can padding be told from an extended descriptor word.
+    if len < MIN_IBM_BLOCK && stored.len() <= MIN_IBM_BLOCK {
+        if !last {
+            return Err(Fault::Short);
+        } else if stored.len() == MIN_IBM_BLOCK && record::is_ibm_padding(&stored[len..]) {
+            len = MIN_IBM_BLOCK;
+        }
+    }
+    whole(stored, len)
+}
+
+/// The record at the start of `stored`.
+pub fn parse_record(stored: &[u8]) -> Result<(Unit, usize), Fault> {
+    let word = stored.get(..DESCRIPTOR_LEN).ok_or(Fault::Short)?;
+    whole(stored, record::record_descriptor(word).map_err(Fault::Broken)?.range.end)
+}
+
+fn whole(stored: &[u8], len: usize) -> Result<(Unit, usize), Fault> {
+    if len <= stored.len() { Ok((Unit::Plain(0..len), len)) } else { Err(Fault::Short) }
+}
