@@ -188,6 +188,9 @@ impl Gauge<'_, '_> {
         let others = match kind {
             kind::CREDIT_61 => [RECORD_LEN, layout::CREDIT_180_LEN],
             kind::CHECK_ADDENDUM_B | kind::RETURN_ADDENDUM_C | kind::USER => [RECORD_LEN; 2],
+            _ if own.is_none() && kind != kind::VIEW_DATA && kind::is_known(kind) => {
+                return self.up_to_next(at, kind);
+            }
             _ => return self.whole(at, kind, usual),
         };
         for len in [usual].into_iter().chain(others) {
@@ -196,6 +199,21 @@ impl Gauge<'_, '_> {
             }
         }
         self.whole(at, kind, usual)
+    }
+
+    /// An unframed record whose lengths are not followed, since COF needs nothing from it, ends where the next starts.
+    fn up_to_next(&mut self, at: usize, kind: u8) -> Measured {
+        if self.plausible(at + RECORD_LEN)?.is_none() {
+            for len in MIN_RECORD_LEN..MAX_TEXT_LEN.min(self.bytes(at, MAX_TEXT_LEN)?.len()) {
+                if let Some(next) = self.plausible(at + len)?.filter(|&next| is_telling(next))
+                    && let Some(next_len) = self.own_len(at + len, next)?
+                    && self.plausible(at + len + next_len)?.is_some()
+                {
+                    return self.whole(at, kind, len);
+                }
+            }
+        }
+        self.whole(at, kind, RECORD_LEN)
     }
 
     fn tape_record(&mut self, kind: u8) -> Measured {
@@ -219,6 +237,6 @@ impl Gauge<'_, '_> {
 }
 
 /// Whether a record of this type has a shape that other bytes are unlikely to have.
-pub fn is_telling(kind: u8) -> bool {
+fn is_telling(kind: u8) -> bool {
     kind::ends_item(kind) || matches!(kind, kind::VIEW_DETAIL | kind::VIEW_DATA)
 }
