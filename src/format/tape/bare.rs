@@ -11,6 +11,9 @@ const PROBE_LEN: usize = 512 << 10;
 /// So many record descriptor words in a row are no accident.
 const SURE_RECORDS: usize = 4;
 
+const BROKEN: Fault =
+    Fault::Broken("its descriptor word is not valid, so nothing after it can be found either");
+
 /// Tells which descriptor words `bytes` has, if any.
 pub fn detect(bytes: &dyn ReadAt) -> io::Result<Option<Framing>> {
     let head = bytes.read_vec(0, PROBE_LEN)?;
@@ -34,7 +37,7 @@ pub fn detect(bytes: &dyn ReadAt) -> io::Result<Option<Framing>> {
 pub fn parse_block(stored: &[u8], last: bool) -> Result<(Unit, usize), Fault> {
     let mut len = record::block_descriptor(*stored.first_chunk().ok_or(Fault::Short)?)
         .filter(|&len| len <= MAX_BLOCK)
-        .ok_or(Fault::Broken("its block descriptor word is not valid"))?;
+        .ok_or(BROKEN)?;
     // Only at the very end can padding be told from an extended descriptor word.
     if len < MIN_IBM_BLOCK && stored.len() <= MIN_IBM_BLOCK {
         if !last {
@@ -49,7 +52,7 @@ pub fn parse_block(stored: &[u8], last: bool) -> Result<(Unit, usize), Fault> {
 /// The record at the start of `stored`.
 pub fn parse_record(stored: &[u8]) -> Result<(Unit, usize), Fault> {
     let word = stored.get(..DESCRIPTOR_LEN).ok_or(Fault::Short)?;
-    whole(stored, record::record_descriptor(word).map_err(Fault::Broken)?.range.end)
+    whole(stored, record::record_descriptor(word).map_err(|_| BROKEN)?.range.end)
 }
 
 fn whole(stored: &[u8], len: usize) -> Result<(Unit, usize), Fault> {

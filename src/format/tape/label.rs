@@ -194,13 +194,15 @@ impl Label {
         Some(millions * MILLION + u64::from(self.number(BLOCK_COUNT)?))
     }
 
-    /// `cyyddd`, where a blank century is 1900 and 0 is 2000.
+    /// `cyyddd`, where a blank century is 1900 and 0 is 2000. Old systems went on writing a blank
+    /// after 1999, and no label is older than 1960.
     fn created(&self) -> Option<Date> {
+        let number = self.number(CREATED.start + 1..CREATED.end)?;
         let century = match self.text[CREATED.start] {
+            b' ' if number / 1000 < 60 => 2000,
             b' ' => 1900,
             digit => 2000 + 100 * char::from(digit).to_digit(10)?,
         };
-        let number = self.number(CREATED.start + 1..CREATED.end)?;
         let year = century + number / 1000;
         let day = civil::date(year as i16, 1, 1).with().day_of_year((number % 1000) as i16).build().ok()?;
         Date::new(year, day.month() as u32, day.day() as u32)

@@ -215,8 +215,9 @@ impl Tape {
         self.volumes.next_volume();
         let expected = before.info.section + 1;
         let same = |next: &Header| {
-            (&next.info.name, next.info.sequence) == (&before.info.name, before.info.sequence)
-                && next.info.section >= expected
+            let (next, before) = (&next.info, &before.info);
+            (&next.name, &next.set, next.sequence) == (&before.name, &before.set, before.sequence)
+                && next.section >= expected
         };
         match self.volumes.header()? {
             Some(next) if same(&next) => {

@@ -147,7 +147,12 @@ impl Reel {
             self.unread = 0..self.unread.len();
         }
         let room = self.unread.end..self.unread.end + self.read_len;
-        self.buf.resize(self.buf.len().max(room.end), 0);
+        if self.buf.len() < room.end {
+            // Fresh zeros cost nothing until they are read into.
+            let mut longer = vec![0; room.end.next_power_of_two()];
+            longer[..room.start].copy_from_slice(&self.buf[..room.start]);
+            self.buf = longer;
+        }
         let count = self.image.read_at(&mut self.buf[room], self.buf_at + self.unread.end as u64)?;
         self.unread.end += count;
         (self.caught_up, self.ended) = (count < self.read_len, count == 0);
