@@ -33,6 +33,7 @@ impl Resolution {
 
     /// From dots a metre: in whole dots an inch where that is what was rounded, else exactly.
     pub fn per_metre(dots: [f64; 2]) -> Option<Self> {
+        let dots = Some(dots).filter(|dots| dots.iter().all(|dots| dots.is_finite()))?;
         const INCH: f64 = 0.0254;
         let per_inch = dots.map(|dots| (dots * INCH).round());
         if dots.iter().zip(per_inch).all(|(dots, per_inch)| (per_inch / INCH - dots).abs() < 1.0) {

@@ -1,8 +1,8 @@
 //! Tells kinds of picture apart by their first bytes.
 
 use super::tiff::directory::Order;
-use super::{ioca, jpeg};
-use crate::format::ebcdic;
+use super::{ioca, jpeg, jpeg2000};
+use crate::format::{ebcdic, flashpix};
 
 /// How many digits of hexadecimal text are enough to tell what it spells.
 const HEX_HEAD_LEN: usize = 32;
@@ -11,8 +11,8 @@ const MAGIC_NUMBERS: [(&[u8], Kind); 5] = [
     (jpeg::MAGIC, Kind::Jpeg),
     (b"\x89PNG\r\n\x1A\n", Kind::Png),
     (b"\0\0\0\x0CjP  \r\n\x87\n", Kind::Jpeg2000),
-    (b"\xFF\x4F\xFF\x51", Kind::Jpeg2000),
-    (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", Kind::FlashPix),
+    (jpeg2000::CODESTREAM_MAGIC, Kind::Jpeg2000),
+    (flashpix::MAGIC, Kind::FlashPix),
 ];
 
 /// Kinds that are named in a refusal.

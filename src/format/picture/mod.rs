@@ -3,46 +3,29 @@
 //! The bytes decide what a picture is, never what its container says of it.
 
 mod ccitt;
+mod colour;
+mod convert;
+mod flashpix;
 mod geometry;
 mod ioca;
 mod jpeg;
+mod jpeg2000;
 mod kind;
 mod plan;
+mod png;
+mod raster;
 mod tiff;
 
 use std::io;
 use std::ops::Range;
 
 pub use self::ccitt::Group4;
+pub use self::convert::{Converted, check, convert};
 pub use self::geometry::{Geometry, Resolution, Unit};
 use self::kind::Kind;
 pub use self::plan::{Plan, plan};
 use self::tiff::directory::{Directory, ENTRY_LEN, Order, Tag};
-use crate::model::{ReadAt, ViewType};
-
-/// A conforming view made from a picture.
-pub struct Converted {
-    pub view_type: ViewType,
-    pub bytes: Vec<u8>,
-    /// Whether pixels were changed.
-    pub lossy: bool,
-}
-
-/// Makes a conforming view of one page, counted from 0.
-pub fn convert(bytes: &[u8], page: usize) -> Result<Converted, String> {
-    let (view_type, bytes) = match plan(bytes, page) {
-        Plan::Keep(view_type) => (view_type, bytes.to_vec()),
-        Plan::Rewrap { view_type, head, body } => (view_type, [&head, &bytes[body]].concat()),
-        Plan::Convert => return Err("its coding cannot be converted".into()),
-        Plan::Unreadable(why) => return Err(why),
-    };
-    Ok(Converted { view_type, bytes, lossy: false })
-}
-
-/// Lists the faults of a picture.
-pub fn check(bytes: &[u8], _declared: Option<ViewType>) -> Vec<String> {
-    Vec::from_iter(convert(bytes, 0).err())
-}
+use crate::model::ReadAt;
 
 /// Whether a file that starts with `head` is a picture, going by its magic number.
 pub fn is_picture(head: &[u8]) -> bool {

@@ -4,8 +4,10 @@
 //! the wrong length. Here a line is its *edges*: the rising positions, all below the width, at
 //! which the colour changes, starting from white.
 
+mod decode;
 mod encode;
 
+pub use decode::{Coding, decode};
 pub use encode::Group4;
 
 /// T.4's b1 and b2: the first edge of `above` that lies right of `a0` and ends a run of the colour

@@ -1,7 +1,10 @@
 //! TIFF: its directories, COF's rules for them, and a reader and a writer of images.
 
 pub mod directory;
+mod old_jpeg;
+pub mod read;
 pub mod rules;
+mod samples;
 pub mod write;
 
 /// Values of the Compression tag.

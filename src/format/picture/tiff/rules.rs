@@ -94,6 +94,9 @@ fn hold_jpeg(directory: &Directory, fault: &mut impl FnMut(Arguments)) {
     } else if header.sampling != 0x11 {
         fault(format_args!("the grey JPEG declares subsampling, which TIFF readers refuse"));
     }
+    if directory.number_or(Tag::JPEGRestartInterval, 0) != Some(header.restart_interval.into()) {
+        fault(format_args!("{} is not the JPEG's, {}", Tag::JPEGRestartInterval, header.restart_interval));
+    }
     if directory.size() != Some(header.size) {
         let [width, height] = header.size;
         fault(format_args!("the JPEG has {width} by {height} pixels, which is not what the tags say"));
