@@ -1,0 +1,273 @@
+//! Lists the files of an image, by their Rock Ridge or Joliet names where it has them.
+
+use std::collections::{HashSet, VecDeque};
+use std::io;
+
+use super::SECTOR;
+use super::layout::{FIRST_DESCRIPTOR, get_both, record, volume};
+use super::names::{self, RockRidge};
+use crate::model::{Level, ReadAt};
+
+const MAX_DESCRIPTORS: u64 = 64;
+/// About the most memory that one listing may take.
+const MAX_LISTING_LEN: usize = 128 << 20;
+/// What a file, folder or problem costs besides its text.
+const ENTRY_COST: usize = 64;
+
+/// A file in an image.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    /// Separated by `/`, without `;1`.
+    pub path: String,
+    pub offset: u64,
+    pub len: u64,
+}
+
+/// What an image holds.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
+    pub label: String,
+    /// Sorted by path.
+    pub entries: Vec<Entry>,
+    /// Each with its offset in the image.
+    pub problems: Vec<(Level, u64, String)>,
+}
+
+/// Whether `image` starts as ISO 9660 does.
+pub fn detect(image: &dyn ReadAt) -> io::Result<bool> {
+    let head = image.read_vec(FIRST_DESCRIPTOR * SECTOR, volume::STANDARD.end)?;
+    Ok(head.get(volume::STANDARD) == Some(volume::CD001))
+}
+
+/// Lists every file. A faulty image gives problems; only a failed read is an error.
+pub fn list(image: &dyn ReadAt) -> io::Result<Listing> {
+    let mut walk = Walk {
+        image,
+        block_len: SECTOR,
+        spelling: Spelling::Plain,
+        folders: VecDeque::new(),
+        seen: HashSet::new(),
+        spent: 0,
+        listing: Listing::default(),
+    };
+    walk.find_root()?;
+    while let Some(folder) = walk.folders.pop_front() {
+        walk.read_folder(&folder)?;
+        if walk.spent > MAX_LISTING_LEN {
+            walk.damage(folder.offset, "the image lists too many files; the rest are left out".into());
+            break;
+        }
+    }
+    walk.listing.entries.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(walk.listing)
+}
+
+#[derive(Clone, Copy)]
+enum Spelling {
+    Plain,
+    Joliet,
+    RockRidge { skip: usize },
+}
+
+#[derive(Clone, Copy)]
+struct Record<'a>(&'a [u8]);
+
+impl<'a> Record<'a> {
+    /// The record that `bytes` start with, if it is whole.
+    fn first_of(bytes: &'a [u8]) -> Option<Self> {
+        let bytes = bytes.get(..usize::from(*bytes.get(record::LEN)?))?;
+        (record::NAME + usize::from(*bytes.get(record::NAME_LEN)?) <= bytes.len()).then_some(Self(bytes))
+    }
+
+    fn name(self) -> &'a [u8] {
+        &self.0[record::NAME..][..self.0[record::NAME_LEN].into()]
+    }
+
+    fn system_use(self) -> &'a [u8] {
+        self.0.get((record::NAME + self.name().len()).next_multiple_of(2)..).unwrap_or_default()
+    }
+
+    fn has(self, flag: u8) -> bool {
+        self.0[record::FLAGS] & flag != 0
+    }
+
+    fn entry(self, path: String, block_len: u64) -> Entry {
+        let block = get_both(&self.0[record::EXTENT]) + u64::from(self.0[record::ATTRIBUTE_BLOCKS]);
+        Entry { path, offset: block * block_len, len: get_both(&self.0[record::DATA_LEN]) }
+    }
+}
+
+struct Walk<'a> {
+    image: &'a dyn ReadAt,
+    block_len: u64,
+    spelling: Spelling,
+    /// Folders yet to be read. Each path ends in `/`, but for the root's, which is empty.
+    folders: VecDeque<Entry>,
+    /// The directory sectors read so far, so that no loop or overlap reads one twice.
+    seen: HashSet<u64>,
+    spent: usize,
+    listing: Listing,
+}
+
+impl Walk<'_> {
+    fn damage(&mut self, offset: u64, message: String) {
+        self.spent += ENTRY_COST + message.len();
+        self.listing.problems.push((Level::Damage, offset, message));
+    }
+
+    fn find_root(&mut self) -> io::Result<()> {
+        let (mut primary, mut joliet) = (None, None);
+        for sector in FIRST_DESCRIPTOR..FIRST_DESCRIPTOR + MAX_DESCRIPTORS {
+            let bytes = self.image.read_vec(sector * SECTOR, SECTOR as usize)?;
+            if bytes.len() < SECTOR as usize || &bytes[volume::STANDARD] != volume::CD001 {
+                break;
+            }
+            match (bytes[volume::TYPE], &bytes[volume::ESCAPES]) {
+                (volume::PRIMARY, _) => primary = primary.or(Some(bytes)),
+                (volume::SUPPLEMENTARY, b"%/@" | b"%/C" | b"%/E") => joliet = joliet.or(Some(bytes)),
+                (volume::TERMINATOR, _) => break,
+                _ => {}
+            }
+        }
+        let Some(primary) =
+            primary.filter(|bytes| matches!(get_both(&bytes[volume::BLOCK_LEN]), 512 | 1024 | 2048))
+        else {
+            self.damage(
+                FIRST_DESCRIPTOR * SECTOR,
+                "the image has no usable primary volume descriptor".into(),
+            );
+            return Ok(());
+        };
+        let label = String::from_utf8_lossy(&primary[volume::LABEL]);
+        self.listing.label = label.trim_end_matches([' ', '\0']).replace(char::is_control, "_");
+        self.block_len = get_both(&primary[volume::BLOCK_LEN]);
+
+        let root_of =
+            |descriptor: &[u8]| Record(&descriptor[volume::ROOT]).entry(String::new(), self.block_len);
+        let mut root = root_of(&primary);
+        let own = self.image.read_vec(root.offset, u8::MAX.into())?;
+        if let Some(skip) = Record::first_of(&own).and_then(|own| names::rock_ridge_skip(own.system_use())) {
+            self.spelling = Spelling::RockRidge { skip };
+        } else if let Some(joliet) = joliet {
+            (self.spelling, root) = (Spelling::Joliet, root_of(&joliet));
+        }
+        self.folders.push_back(root);
+        Ok(())
+    }
+
+    fn read_folder(&mut self, folder: &Entry) -> io::Result<()> {
+        let fault = |what: &str| format!("the directory of /{} {what}; files may be missing", folder.path);
+        let end = folder.offset + folder.len.max(1).next_multiple_of(self.block_len);
+        let (mut at, mut pieces) = (folder.offset, None);
+        while at < end && self.spent <= MAX_LISTING_LEN {
+            let len = (SECTOR - at % SECTOR).min(end - at);
+            let sector = self.image.read_vec(at, len as usize)?;
+            if !self.seen.insert(at) {
+                self.damage(at, fault("loops back or overlaps another"));
+                break;
+            }
+            self.spent += ENTRY_COST;
+            if at == folder.offset && Record::first_of(&sector).is_none_or(|own| own.name() != record::SELF) {
+                self.damage(at.min(self.image.len()), fault("is not where the image says"));
+                break;
+            }
+            let mut used = 0;
+            while let Some(record) = Record::first_of(&sector[used..]) {
+                self.take(folder, record, at + used as u64, &mut pieces)?;
+                used += record.0.len();
+            }
+            if (sector.len() as u64) < len {
+                self.damage(self.image.len(), fault("is cut short"));
+                break;
+            }
+            if sector[used..].iter().any(|&byte| byte != 0) {
+                self.damage(at + used as u64, fault("holds a broken record"));
+            }
+            at += len;
+        }
+        if let Some(file) = pieces {
+            self.add_unfinished(file, folder.offset);
+        }
+        Ok(())
+    }
+
+    /// Takes in the record at `at`. `pieces` holds a file whose last record has not come yet.
+    fn take(
+        &mut self,
+        folder: &Entry,
+        record: Record,
+        at: u64,
+        pieces: &mut Option<Entry>,
+    ) -> io::Result<()> {
+        let rock = match self.spelling {
+            Spelling::RockRidge { skip } => {
+                let area = record.system_use().get(skip..).unwrap_or_default();
+                RockRidge::read(self.image, self.block_len, area)?
+            }
+            _ => RockRidge::default(),
+        };
+        if matches!(record.name(), record::SELF | record::PARENT)
+            || record.has(record::ASSOCIATED)
+            || rock.hidden
+        {
+            return Ok(());
+        }
+        let name = match self.spelling {
+            Spelling::Joliet => names::joliet(record.name()),
+            _ if rock.name.is_empty() => names::plain(record.name()),
+            _ => names::safe(&String::from_utf8_lossy(&rock.name)),
+        };
+        let mut entry = record.entry(folder.path.clone() + &name, self.block_len);
+        self.spent += ENTRY_COST + entry.path.len();
+
+        match pieces.take() {
+            Some(file) if file.path == entry.path && file.offset + file.len == entry.offset => {
+                entry = Entry { len: file.len + entry.len, ..file };
+            }
+            Some(file) if file.path == entry.path => {
+                *pieces = Some(file);
+                return Ok(());
+            }
+            Some(file) => self.add_unfinished(file, at),
+            None => {}
+        }
+        if let Some(block) = rock.moved_to {
+            entry.offset = block * self.block_len;
+            let own = self.image.read_vec(entry.offset, u8::MAX.into())?;
+            entry.len = Record::first_of(&own).map_or(0, |own| get_both(&own.0[record::DATA_LEN]));
+        }
+        if record.has(record::DIRECTORY) || rock.moved_to.is_some() {
+            entry.path.push('/');
+            self.folders.push_back(entry);
+        } else if rock.compressed || record.0[record::INTERLEAVE_GAP] != 0 {
+            self.damage(at, format!("{} is compressed or interleaved; {MOUNT_IT}", entry.path));
+        } else if record.has(record::CONTINUED) {
+            *pieces = Some(entry);
+        } else {
+            self.add(entry);
+        }
+        Ok(())
+    }
+
+    fn add_unfinished(&mut self, file: Entry, at: u64) {
+        self.damage(
+            at,
+            format!("{} lies in scattered pieces, and only the first is read; {MOUNT_IT}", file.path),
+        );
+        self.add(file);
+    }
+
+    fn add(&mut self, mut file: Entry) {
+        file.offset = file.offset.min(self.image.len());
+        let there = self.image.len() - file.offset;
+        if file.len > there {
+            let message =
+                format!("{} has {} bytes, but the image ends after {there} of them", file.path, file.len);
+            self.damage(file.offset, message);
+            file.len = there;
+        }
+        self.listing.entries.push(file);
+    }
+}
+
+const MOUNT_IT: &str = "mount the image and give the folder instead";
