@@ -92,3 +92,51 @@ impl SuiteFile {
         }
     }
 }
+
+/// Any file that COF names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Name {
+    Header,
+    Suite(SuiteNumber, SuiteFile),
+    Trailer,
+}
+
+impl Name {
+    /// Reads a name in any letter case, with or without ISO 9660's `;1`.
+    pub fn parse(name: &str) -> Option<Self> {
+        let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        let name = name.rsplit_once(';').filter(|(_, version)| digits(version)).map_or(name, |parts| parts.0);
+        let name = name.to_ascii_uppercase();
+        match name.as_str() {
+            HEADER_NAME => return Some(Self::Header),
+            TRAILER_NAME => return Some(Self::Trailer),
+            _ => {}
+        }
+        let (stem, extension) = name.split_once('.')?;
+        let (prefix, number) = stem.split_at_checked(3).filter(|(_, n)| n.len() == 5 && digits(n))?;
+        let file = SuiteFile::ALL.into_iter().find(|file| file.affixes() == (prefix, extension))?;
+        Some(Self::Suite(SuiteNumber(number.parse().ok().filter(|&number| number > 0)?), file))
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Header => f.write_str(HEADER_NAME),
+            Self::Suite(number, file) => f.write_str(&file.name(number)),
+            Self::Trailer => f.write_str(TRAILER_NAME),
+        }
+    }
+}
+
+/// Whether COF names a file so, in any letter case and with or without `;1`.
+pub fn is_file_name(name: &str) -> bool {
+    Name::parse(name).is_some()
+}
+
+/// Whether a folder's files make a volume: an Images File, or HEADER.TXT and another COF file.
+pub fn is_volume(names: &[&str]) -> bool {
+    let has = |test: fn(Name) -> bool| names.iter().filter_map(|name| Name::parse(name)).any(test);
+    has(|name| matches!(name, Name::Suite(_, SuiteFile::Images)))
+        || has(|name| name == Name::Header) && has(|name| name != Name::Header)
+}

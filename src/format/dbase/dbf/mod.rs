@@ -1,5 +1,9 @@
 //! The DBF table: a header, one descriptor a column, records of fixed width and an end mark.
 
+mod read;
+
+pub use read::{Stored, Table};
+
 use super::Slot;
 use crate::model::Date;
 
@@ -7,6 +11,8 @@ use crate::model::Date;
 pub const END: u8 = 0x1A;
 /// The first byte of a record that is not deleted.
 pub const LIVE: u8 = b' ';
+/// The first byte of a record that is.
+pub const DELETED: u8 = b'*';
 /// The largest table that dBASE, with its signed 32-bit offsets, can read.
 pub const MAX_LEN: u64 = i32::MAX as u64;
 
@@ -26,6 +32,7 @@ const RECORD_LEN: Slot = Slot { at: 10, len: 2 };
 const NAME_LEN: usize = 11;
 const TYPE: Slot = Slot { at: 11, len: 1 };
 const WIDTH: Slot = Slot { at: 16, len: 1 };
+const DECIMALS: Slot = Slot { at: 17, len: 1 };
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,10 @@
 //!
 //! An interior page holds n keys and n + 1 children, and each key is the largest under its child.
 
+mod check;
+
+pub use check::check;
+
 use super::Slot;
 use crate::model::Date;
 
