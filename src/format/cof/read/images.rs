@@ -91,11 +91,14 @@ impl Reader<'_, '_, '_, '_> {
     /// Passes ItemLoopHeader. False if nothing of the file is left.
     fn head(&mut self) -> io::Result<bool> {
         let mut lines = Lines::new(self.scan.window.peek(ini::HEAD_LEN)?);
+        let mut opened = false;
         while let Ok(token) = lines.token(&mut Vec::new()) {
             if token.word == LOOP_HEADER {
                 let len = lines.at;
                 return self.scan.pass(len).map(|()| true);
-            } else if is_structure(token.word) || !is_text(token.word) {
+            }
+            let is_next_file = ini::opens_named_file(token.word) && mem::replace(&mut opened, true);
+            if is_next_file || is_structure(token.word) || !is_text(token.word) {
                 break;
             }
         }

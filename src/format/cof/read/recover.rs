@@ -15,7 +15,7 @@ use crate::model::Level;
 
 /// How far the structure must hold behind a find: further than most pictures are long.
 const PROOF_LEN: usize = 256 << 10;
-/// Enough bytes to recognize any word that is searched for.
+/// Enough bytes to recognize any word that is searched for, and to hold its line.
 const MARGIN: usize = ini::SECTION_LEN;
 
 /// What is known at the place of the damage.
@@ -33,12 +33,11 @@ pub struct Search {
     pub in_stream: bool,
 }
 
-/// How the structure behind a find turned out.
+/// How the structure behind a find turned out, and after how many bytes.
 enum Run {
-    Holds,
+    Holds(usize),
     /// It holds as far as a gap or an early end.
-    CutOff,
-    /// It breaks after this many bytes.
+    CutOff(usize),
     Breaks(usize),
 }
 
@@ -62,12 +61,19 @@ impl Search {
             if stated.is_some_and(|stated| Some(stated.wrapping_sub(offset)) == self.drift) {
                 return Ok(true);
             }
+            if found.is_ok() && offset < scan.proven {
+                return Ok(true);
+            }
             if found.is_ok() && offset >= doubted_until && stated.is_none_or(|stated| stated > self.floor) {
                 match self.follow(scan, found == Ok(Next::File), &mut layout)? {
-                    Run::Holds => return Ok(true),
-                    Run::CutOff if crossed_gap || offset >= self.view_end => return Ok(true),
-                    Run::CutOff => doubted_until = offset + scan.window.peek(0)?.len() as u64,
+                    Run::CutOff(_) if !crossed_gap && offset < self.view_end => {
+                        doubted_until = offset + scan.window.peek(0)?.len() as u64;
+                    }
                     Run::Breaks(len) => doubted_until = offset + len as u64,
+                    Run::Holds(len) | Run::CutOff(len) => {
+                        scan.proven = offset + len as u64;
+                        return Ok(true);
+                    }
                 }
             }
             scan.pass(skip)?;
@@ -77,6 +83,7 @@ impl Search {
     /// Moves to the next word that may open something. False at a gap or the end.
     fn pass_to_word(&self, scan: &mut Scan) -> io::Result<bool> {
         let opens = |rest: &[u8]| match rest {
+            _ if rest.get(..MARGIN).is_some_and(|line| !line.contains(&b'\n')) => false,
             [b'I', b't', b'e', b'm', next, ..] if next.is_ascii_whitespace() => true,
             _ => rest.starts_with(LOOP_TRAILER) || self.in_stream && ini::opens_file(rest),
         };
@@ -107,7 +114,7 @@ impl Search {
                 if between_loops && (is_structure(word) || !is_text(word)) {
                     return Ok(Run::Breaks(at));
                 } else if line.is_empty() {
-                    return Ok(Run::Holds);
+                    return Ok(Run::Holds(at));
                 }
                 at += line.len();
                 continue;
@@ -122,11 +129,11 @@ impl Search {
             match found {
                 Ok(Next::Item) => {}
                 Ok(Next::End) => (between_loops, drift) = (true, None),
-                Err(Halt::Short(_)) => return Ok(Run::CutOff),
+                Err(Halt::Short(_)) => return Ok(Run::CutOff(at)),
                 Ok(Next::File) | Err(Halt::Bad(..)) => return Ok(Run::Breaks(at)),
             }
             at += layout.len;
         }
-        Ok(Run::Holds)
+        Ok(Run::Holds(at))
     }
 }

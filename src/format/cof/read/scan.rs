@@ -11,12 +11,14 @@ use crate::model::Window;
 pub struct Scan<'a, 'w> {
     pub window: &'a mut Window<'w>,
     pub tally: Tally,
+    /// The structure is known to hold up to this offset, so that no stretch is proved twice.
+    pub proven: u64,
 }
 
 impl<'a, 'w> Scan<'a, 'w> {
     /// Starts where the window stands.
     pub fn new(window: &'a mut Window<'w>) -> Self {
-        Self { window, tally: Tally::default() }
+        Self { window, tally: Tally::default(), proven: 0 }
     }
 
     /// The stream offset of the first unread byte.

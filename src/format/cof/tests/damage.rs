@@ -164,6 +164,29 @@ fn text_in_a_picture_is_never_taken_for_an_item() {
     }
 }
 
+/// Each token is a find, and a search that proved each anew would be quadratic.
+#[test]
+fn a_flood_of_tokens_is_read_to_its_end() {
+    let floods = [
+        "Item\n",
+        ";Item\n",
+        "Item ",
+        "ItemLoopTrailer",
+        "ItemLoopTrailer\n",
+        "ItemLoopTrailer\nItemLoopHeader\n",
+        "[FileInfo]",
+        "[FileInfo]\n",
+        "[FileInfo]\nFileName=X\n",
+        "[FileInfo]\nFileName=COF00001.IMG\n",
+        "[FileInfo]\nFileName=HDR00001.TXT\n",
+    ];
+    for flood in floods {
+        let tape = [header().to_bytes(), b"\x01\n".into(), flood.repeat(200_000 / flood.len()).into()];
+        let read = stream(&[&tape.concat()]);
+        assert!(read.is_damaged() && read.items.is_empty(), "{flood}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(500))]
 
