@@ -35,13 +35,13 @@ const FROM_LATIN1: [u8; 256] = {
 /// Files passed on by the Federal Reserve can hold code page 1047's `[`, `]` and `^`. In 037 those
 /// codes stand for characters that no check carries, so both spellings are read.
 #[inline]
-pub fn decode(byte: u8) -> u8 {
+pub const fn decode(byte: u8) -> u8 {
     const TABLE: [u8; 256] = {
         let mut table = TO_LATIN1;
         (table[0xAD], table[0xBD], table[0x5F]) = (b'[', b']', b'^');
         table
     };
-    TABLE[usize::from(byte)]
+    TABLE[byte as usize]
 }
 
 /// Translates one byte to EBCDIC.

@@ -290,7 +290,7 @@ fn an_unreadable_row_is_damage_and_costs_no_other() {
     let shapes = ["1,234.50", "\"1234.50", "1\0"];
     let long = "9".repeat(text::MAX_ROW_LEN);
     for amount in amounts.into_iter().chain(shapes).chain([long.as_str()]) {
-        let got = got(&edit(&[("1234.50", amount)]));
+        let got = got(edit(&[("1234.50", amount)]));
         got.has_only(Level::Damage, "row 2");
         assert_eq!((got.values(), got.rows), (WANTED.values()[1..].to_vec(), vec![3]));
     }

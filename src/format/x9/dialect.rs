@@ -55,6 +55,14 @@ pub struct Dialect {
     pub framing: Framing,
     pub charset: Charset,
     pub edition: Edition,
+    pub header_line: HeaderLine,
+}
+
+/// The file header as a line, which shows whether lines are padded or trimmed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct HeaderLine {
+    pub len: usize,
+    pub ends_in_blank: bool,
 }
 
 impl Dialect {
@@ -95,7 +103,7 @@ impl Dialect {
         })
     }
 
-    fn unprefixed(self, head: &[u8]) -> Option<Framing> {
+    fn unprefixed(&mut self, head: &[u8]) -> Option<Framing> {
         let record = self.record(head);
         if !shape::is_file_header(&record) {
             return None;
@@ -104,7 +112,9 @@ impl Dialect {
         let alone = |len: usize| {
             record.chars(Span(RECORD_LEN + 1, len.saturating_sub(RECORD_LEN))).all(|byte| byte == b' ')
         };
-        Some(if line.is_some_and(alone) { Framing::Lines } else { Framing::Bare })
+        let Some(len) = line.filter(|&len| alone(len)) else { return Some(Framing::Bare) };
+        self.header_line = HeaderLine { len, ends_in_blank: self.record(&head[..len]).ends_in_blank() };
+        Some(Framing::Lines)
     }
 }
 

@@ -6,6 +6,7 @@ use super::dialect::{Dialect, Framing, HEAD_LEN, PREFIX_LEN};
 use super::layout::{RECORD_LEN, kind};
 use super::measure::{Extent, Fault, Gauge, MAX_RECORD_LEN};
 use super::record::{Record, is_padding};
+use super::shape;
 use crate::model::Window;
 
 /// How many sound records in a row show that reading is back in step.
@@ -68,17 +69,18 @@ impl<'a, 'w> Frames<'a, 'w> {
     }
 
     /// The next record, or why there is none.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> io::Result<Next<'_>> {
-        let interruption = match self.state {
-            State::InStep => None,
-            State::BetweenFiles => self.start_file()?,
-            State::Lost { doubtful } => self.search(doubtful)?,
-        };
-        if let Some(next) = interruption {
-            return Ok(next);
+        if !matches!(self.state, State::InStep) {
+            let interruption = match self.state {
+                State::Lost { doubtful } => self.search(doubtful)?,
+                _ => self.start_file()?,
+            };
+            if let Some(next) = interruption {
+                return Ok(next);
+            }
+            self.state = State::InStep;
         }
-        self.state = State::InStep;
         if self.gauge.dialect.framing == Framing::Tape {
             self.prepare_tape_record()?;
         }
@@ -105,7 +107,7 @@ impl<'a, 'w> Frames<'a, 'w> {
     fn prepare_tape_record(&mut self) -> io::Result<()> {
         let chopped = self.card_images && self.held != 0 && self.held != RECORD_LEN;
         self.release();
-        self.card_images &= self.gauge.window.record_len(RECORD_LEN)? == Some(RECORD_LEN);
+        self.card_images &= self.gauge.window.record_len(MAX_RECORD_LEN)?.is_none_or(|len| len == RECORD_LEN);
         // No record 52 is as short as 80 bytes.
         if chopped || self.card_images && self.gauge.plausible(0)? == Some(kind::VIEW_DATA) {
             self.gauge.dialect.framing = Framing::Bare;
@@ -207,7 +209,12 @@ impl<'a, 'w> Frames<'a, 'w> {
         let image =
             if found == Some(kind::VIEW_DATA) { self.gauge.own_len(body, kind::VIEW_DATA)? } else { None };
         let offset = self.gauge.window.offset() + at as u64;
-        let doubtful = image.map_or(at, |len| body + len);
+        let doubtful = match (image, fault) {
+            (Some(len), _) => body + len,
+            // The last bytes before the end are too few to show that they are more than they seem.
+            (None, Fault::Cut { left, .. }) if left < 2 * RECORD_LEN => body + left,
+            _ => at,
+        };
         self.state = State::Lost { doubtful };
         if dialect.framing == Framing::Tape && !self.card_images {
             self.held = self.gauge.window.record_len(MAX_RECORD_LEN)?.unwrap_or(usize::MAX);
@@ -263,6 +270,13 @@ impl<'a, 'w> Frames<'a, 'w> {
     /// Whether sound records follow one another from `at`, and on past the `doubtful` bytes.
     /// Records that an image only seems to hold stop where the rest of the image begins.
     fn is_chain(&mut self, mut at: usize, doubtful: usize) -> io::Result<bool> {
+        // Without framing, any byte may pass for the start of a record, so more must speak for it.
+        let dialect = self.gauge.dialect;
+        let bare = dialect.framing == Framing::Bare;
+        if bare && shape::is_sparse_item(&dialect.record(self.gauge.bytes(at, shape::LEN)?)) {
+            return Ok(false);
+        }
+        let least = if bare { 2 } else { 1 };
         for count in 0..MAX_CHAIN {
             if count >= CHAIN && at > doubtful || at > MAX_RECORD_LEN / 4 {
                 break;
@@ -281,7 +295,7 @@ impl<'a, 'w> Frames<'a, 'w> {
                     return Ok(clean || count > 0 && at >= doubtful);
                 }
                 Ok(extent) => at += extent.total,
-                Err(Fault::Stop | Fault::Cut { .. }) => return Ok(count > 0 && at > doubtful),
+                Err(Fault::Stop | Fault::Cut { .. }) => return Ok(count >= least && at > doubtful),
                 Err(_) => return Ok(false),
             }
         }

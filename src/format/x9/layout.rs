@@ -54,16 +54,19 @@ pub mod kind {
     pub const FILE_CONTROL: u8 = 99;
 
     /// Whether the record starts an item.
+    #[inline(always)]
     pub fn is_item(kind: u8) -> bool {
         matches!(kind, CHECK | RETURN | CREDIT_61 | CREDIT_62)
     }
 
     /// Whether the record stands between an item's first record and its views.
+    #[inline(always)]
     pub fn is_addendum(kind: u8) -> bool {
         matches!(kind, CHECK_ADDENDUM_A..=CHECK_ADDENDUM_C | RETURN_ADDENDUM_A..=RETURN_ADDENDUM_D)
     }
 
     /// Whether the record shows that the item before it is over.
+    #[inline(always)]
     pub fn ends_item(kind: u8) -> bool {
         is_item(kind)
             || matches!(kind, FILE_HEADER | CASH_LETTER_HEADER | BUNDLE_HEADER)
@@ -72,6 +75,7 @@ pub mod kind {
 
     /// Whether some edition defines the type. The bare numbers are account totals, image tests,
     /// certificates and summaries, none of which has a place in COF.
+    #[inline(always)]
     pub fn is_known(kind: u8) -> bool {
         ends_item(kind)
             || is_addendum(kind)

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::dialect::{Dialect, Framing};
-use super::layout::{self, RECORD_LEN, kind};
+use super::layout::{self, RECORD_LEN, kind, view_data};
 use super::record::is_padding;
 use super::shape;
 use crate::model::{MAX_VIEW_LEN, Window};
@@ -50,13 +50,13 @@ pub struct Gauge<'a, 'w> {
 
 impl Gauge<'_, '_> {
     /// The bytes from `at`: at least `count`, unless the end or a gap comes first.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&mut self, at: usize, count: usize) -> io::Result<&[u8]> {
         Ok(self.window.peek(at + count)?.get(at..).unwrap_or_default())
     }
 
     /// Measures the record whose framing starts `at` bytes ahead. Tape records are only known at 0.
-    #[inline]
+    #[inline(always)]
     pub fn measure(&mut self, at: usize) -> Measured {
         let dialect = self.dialect;
         let prefix = dialect.framing.prefix_len();
@@ -110,7 +110,7 @@ impl Gauge<'_, '_> {
     }
 
     /// The extent, if all of the record is there.
-    #[inline]
+    #[inline(always)]
     fn whole(&mut self, body: usize, kind: u8, len: usize) -> Measured {
         let left = self.bytes(body, len)?.len();
         Ok(match left < len {
@@ -119,7 +119,7 @@ impl Gauge<'_, '_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn prefixed(&mut self, body: usize, kind: u8, len: usize) -> Measured {
         if len > RECORD_LEN {
             // A wrong length can end just where a later record starts, and hide the records between.
@@ -132,15 +132,17 @@ impl Gauge<'_, '_> {
     }
 
     fn line(&mut self, at: usize, kind: u8) -> Measured {
-        let charset = self.dialect.charset;
+        let (dialect, charset) = (self.dialect, self.dialect.charset);
         let ends =
             |bytes: &[u8]| bytes.iter().take(MAX_LINE_END).take_while(|&&b| charset.ends_line(b)).count();
         let own = self.own_len(at, kind)?;
-        // Only these two may hold bytes that look like line ends.
-        let binary = matches!(kind, kind::VIEW_DATA | kind::USER);
-        if let Some(len) = own.filter(|_| binary) {
+        // Images and user data may hold bytes that look like line ends; the text before them may not.
+        let text_len = dialect.record(self.bytes(at, shape::LEN)?).text_len(kind);
+        if let (Some(len), Some(text_len)) = (own, text_len) {
             let bytes = self.bytes(at, len + MAX_LINE_END)?;
-            if let Some(rest) = bytes.get(len..).filter(|rest| rest.is_empty() || ends(rest) > 0) {
+            if let Some(rest) = bytes.get(len..).filter(|rest| rest.is_empty() || ends(rest) > 0)
+                && !bytes.iter().take(text_len).any(|&byte| charset.ends_line(byte))
+            {
                 return Ok(Ok(Extent { kind, len, total: len + ends(rest) }));
             }
         }
@@ -160,21 +162,29 @@ impl Gauge<'_, '_> {
             };
         };
         let total = len + ends(&bytes[len..]);
-        let beyond = own.and_then(|own| bytes[..len].get(own..)).unwrap_or_default();
+        let line = dialect.record(&bytes[..len]);
+        let beyond = own.and_then(|own| line.bytes.get(own..)).unwrap_or_default();
         let joined = beyond.iter().filter(|&&byte| !is_padding(byte)).count() >= MIN_RECORD_LEN;
-        if kind == kind::VIEW_DATA && self.plausible(at + total)?.is_none() {
+        let sound = match kind {
+            kind::VIEW_DATA => {
+                // Trimming can take an "image" of one blank, but a line end before that of any other is its data.
+                let image = line.image_place().map_or(0..0, |place| place.image);
+                (image.len() <= 1 && len >= view_data::FIXED_LEN || len >= image.end)
+                    && self.plausible(at + total)?.is_some()
+            }
+            // A line that has lost or gained a byte has its amount in the wrong place.
+            _ if kind::is_item(kind) && Some(len) != own && len != dialect.header_line.len => {
+                let trimmed = Some(len) < own && !line.ends_in_blank() && !dialect.header_line.ends_in_blank;
+                let credit_180 = (kind, len) == (kind::CREDIT_61, layout::CREDIT_180_LEN);
+                (trimmed || credit_180) && self.plausible(at)?.is_some()
+            }
+            _ => !joined || kind == kind::USER,
+        };
+        if !sound {
             let cut = self.whole(at, kind, own.unwrap_or(0))?.err();
             return Ok(Err(cut.unwrap_or(Fault::Length(kind))));
         }
-        if joined && kind != kind::USER || self.is_shifted(at, kind, len != own.unwrap_or(len))? {
-            return Ok(Err(Fault::Length(kind)));
-        }
         Ok(Ok(Extent { kind, len, total }))
-    }
-
-    /// Whether an item's record of an unusual length has lost or gained bytes, and not just blanks at its end.
-    fn is_shifted(&mut self, at: usize, kind: u8, unusual: bool) -> io::Result<bool> {
-        Ok(unusual && kind::is_item(kind) && self.plausible(at)?.is_none())
     }
 
     fn bare(&mut self, at: usize, kind: u8) -> Measured {
@@ -186,11 +196,11 @@ impl Gauge<'_, '_> {
             return Ok(Err(cut.unwrap_or(Fault::Garbled)));
         }
         let others = match kind {
-            kind::CREDIT_61 => [RECORD_LEN, layout::CREDIT_180_LEN],
-            kind::CHECK_ADDENDUM_B | kind::RETURN_ADDENDUM_C | kind::USER => [RECORD_LEN; 2],
             _ if own.is_none() && kind != kind::VIEW_DATA && kind::is_known(kind) => {
                 return self.up_to_next(at, kind);
             }
+            kind::CREDIT_61 => [RECORD_LEN, layout::CREDIT_180_LEN],
+            kind::CHECK_ADDENDUM_B | kind::RETURN_ADDENDUM_C | kind::USER => [RECORD_LEN; 2],
             _ => return self.whole(at, kind, usual),
         };
         for len in [usual].into_iter().chain(others) {
@@ -229,7 +239,8 @@ impl Gauge<'_, '_> {
         {
             return self.whole(0, kind, own);
         }
-        if len < layout::TYPE.end() || self.is_shifted(0, kind, Some(len) != own)? {
+        if len < layout::TYPE.end() || kind::is_item(kind) && Some(len) != own && self.plausible(0)?.is_none()
+        {
             return Ok(Err(Fault::Length(kind)));
         }
         self.whole(0, kind, len)

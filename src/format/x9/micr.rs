@@ -44,9 +44,15 @@ impl OnUs {
             &[]
         };
         item.set(Field::Account, account);
-        item.set(Field::Check, check);
-        item.set(Field::ProcessControl, process_control);
-        item.set(Field::AuxOnUs, &self.auxiliary);
+        for (field, text) in [
+            (Field::Check, check),
+            (Field::ProcessControl, process_control),
+            (Field::AuxOnUs, &self.auxiliary),
+        ] {
+            if !text.is_empty() {
+                item.set(field, text);
+            }
+        }
         if !before.is_empty() && !auxiliary.is_empty()
             || !after.is_empty() && !self.process_control.is_empty()
         {

@@ -7,7 +7,7 @@ use super::frames::Frame;
 use super::layout::{Detail, Span, view_data, view_detail};
 use super::micr::OnUs;
 use super::record::{Chars, ImagePlace, Record, is_padding};
-use crate::model::{Date, Field, Item, Kind, Level, MAX_VIEWS, RawView, Side, Sink};
+use crate::model::{Cents, Date, Field, Item, Kind, Level, MAX_VIEWS, RawView, Side, Sink};
 
 /// What an item takes from the headers above it.
 #[derive(Clone, Copy, Default)]
@@ -22,8 +22,34 @@ struct Announced {
     offset: u64,
     has_image: bool,
     side: Option<Side>,
+}
+
+/// Who made a view, and when. Views in a row mostly share it, so it is only worked out when its bytes change.
+#[derive(Default)]
+struct Creation {
+    bytes: [u8; CREATION.1],
     creator: Chars,
     created: Chars,
+    /// The creator and the date, if both are sound.
+    values: Option<(u32, Date)>,
+}
+
+const CREATION: Span = view_detail::CREATOR.through(view_detail::CREATED);
+
+impl Creation {
+    #[inline]
+    fn update(&mut self, record: &Record) {
+        let bytes = record.bytes.get(CREATION.start()..).and_then(<[u8]>::first_chunk);
+        if bytes != Some(&self.bytes) || self.values.is_none() {
+            let creator = record.filled_number(view_detail::CREATOR).filter(|&number| number != 0);
+            *self = Self {
+                bytes: bytes.copied().unwrap_or_default(),
+                creator: record.text(view_detail::CREATOR),
+                created: record.text(view_detail::CREATED),
+                values: creator.map(|number| number as u32).zip(record.date(view_detail::CREATED)),
+            };
+        }
+    }
 }
 
 /// An item whose end has not been seen. One value serves all items, so that none allocates.
@@ -35,13 +61,16 @@ pub struct OpenItem {
     /// `None` if absent or not a number.
     sequence: Option<u64>,
     announced: Option<Announced>,
-    /// The record 50 of the first view.
-    first: Option<Announced>,
+    creation: Creation,
+    /// `creation` is that of this item's first view.
+    has_creation: bool,
     views: usize,
     /// A record 50 or 52 has been seen.
     past_addenda: bool,
     /// A record 52 has borne the item's sequence number.
     confirmed: bool,
+    /// A record 52 is missing, and with it may be the start of another item.
+    lacks_image: bool,
     /// A record out of place has been seen, which may be the garbled start of another item.
     interrupted: bool,
     /// A bundle header may have been lost, so the date in record 52 is the better one.
@@ -61,15 +90,30 @@ impl OpenItem {
     ) {
         let (record, item) = (&frame.record, &mut self.item);
         item.start(kind, frame.offset);
-        item.set(Field::Sequence, &record.text(detail.sequence));
-        item.set(Field::Routing, &record.text(detail.routing));
-        item.set(Field::Epc, &record.text(detail.epc));
-        item.set(Field::Amount, &record.text(detail.amount));
+        // A field full of digits, and no wider than COF's, needs no fitting.
+        match [
+            record.filled_number(detail.sequence),
+            record.filled_number(detail.routing),
+            record.filled_number(detail.amount),
+        ] {
+            [Some(sequence), Some(routing), Some(cents)] if detail.amount.1 <= Field::Amount.width() => {
+                (item.row.sequence, item.row.routing, item.row.amount) =
+                    (sequence, routing as u32, Cents(cents));
+            }
+            _ => {
+                item.set(Field::Sequence, &record.text(detail.sequence));
+                item.set(Field::Routing, &record.text(detail.routing));
+                item.set(Field::Amount, &record.text(detail.amount));
+            }
+        }
+        if let Some(epc) = record.chars(detail.epc).find(|&epc| epc != b' ') {
+            item.set(Field::Epc, &[epc]);
+        }
         self.on_us = OnUs::of(record, detail);
         self.sequence = Some(item.row.sequence).filter(|&number| number != 0);
         (self.inherited, self.headers_in_doubt) = (inherited, headers_in_doubt);
-        (self.announced, self.first, self.views) = (None, None, 0);
-        (self.past_addenda, self.confirmed, self.interrupted) = (false, false, false);
+        (self.announced, self.has_creation, self.views) = (None, false, 0);
+        (self.past_addenda, self.confirmed, self.lacks_image, self.interrupted) = Default::default();
     }
 
     /// Notes an addendum, and says whether it stands where this item's can.
@@ -102,6 +146,7 @@ impl OpenItem {
     /// Takes a record 50.
     #[inline]
     pub fn view_detail(&mut self, frame: &Frame, sink: &mut dyn Sink) {
+        self.lacks_image |= self.awaits_image();
         self.give_up_image(sink);
         let record = &frame.record;
         self.past_addenda = true;
@@ -113,9 +158,10 @@ impl OpenItem {
                 Some(b'1') => Some(Side::Back),
                 _ => None,
             },
-            creator: record.text(view_detail::CREATOR),
-            created: record.text(view_detail::CREATED),
         });
+        if self.views == 0 {
+            self.creation.update(record);
+        }
     }
 
     fn give_up_image(&mut self, sink: &mut dyn Sink) {
@@ -146,7 +192,10 @@ impl OpenItem {
         }
         let stated = record.number(view_data::SEQUENCE).filter(|&number| number != 0);
         let agrees = stated.zip(self.sequence).map(|(stated, own)| stated == own);
-        if agrees == Some(false) && self.confirmed || agrees != Some(true) && self.interrupted {
+        // Some writers number their records 52 carelessly, so a number alone does not condemn the item.
+        if agrees == Some(false) && (self.confirmed || self.lacks_image)
+            || agrees != Some(true) && self.interrupted
+        {
             return Ok(Some("record 52 seems to belong to an item whose first record is lost".into()));
         }
         if self.views == MAX_VIEWS {
@@ -170,7 +219,7 @@ impl OpenItem {
             side
         });
         if self.views == 0 {
-            self.first = announced;
+            self.has_creation = announced.is_some();
         }
         self.views += 1;
         let offset = frame.offset + (frame.dialect.framing.prefix_len() + start) as u64;
@@ -181,15 +230,19 @@ impl OpenItem {
     #[inline]
     pub fn finish(&mut self, sink: &mut dyn Sink) -> io::Result<()> {
         self.give_up_image(sink);
-        let (item, first) = (&mut self.item, self.first.as_ref());
+        let (item, first) = (&mut self.item, self.has_creation.then_some(&self.creation));
         self.on_us.apply(item);
-        let creator = first.map(|view| &view.creator).filter(|creator| !creator.is_absent());
-        if let Some(site) = creator.or(self.inherited.institution.as_ref()) {
-            item.set(Field::CaptureSite, site);
-        }
-        match first.filter(|view| !view.created.is_absent()) {
-            Some(view) => item.set(Field::CaptureDate, &view.created),
-            None => item.row.capture_date = self.inherited.created.unwrap_or_default(),
+        if let Some(values) = first.and_then(|view| view.values) {
+            (item.row.capture_site, item.row.capture_date) = values;
+        } else {
+            let creator = first.map(|view| &view.creator).filter(|creator| !creator.is_absent());
+            if let Some(site) = creator.or(self.inherited.institution.as_ref()) {
+                item.set(Field::CaptureSite, site);
+            }
+            match first.filter(|view| !view.created.is_absent()) {
+                Some(view) => item.set(Field::CaptureDate, &view.created),
+                None => item.row.capture_date = self.inherited.created.unwrap_or_default(),
+            }
         }
         item.row.process_date = self.inherited.business_date.unwrap_or_else(|| {
             let message = "no header above the item gives a date, so its ProcDate is 0";

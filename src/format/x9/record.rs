@@ -15,14 +15,34 @@ pub enum Charset {
 }
 
 impl Charset {
-    /// One byte as ISO 8859-1. Some writers fill unused fields with NUL, which reads as a blank.
+    /// Each byte as ISO 8859-1. Some writers fill unused fields with NUL, which reads as a blank.
     #[inline]
-    fn decode(self, byte: u8) -> u8 {
-        match (self, byte) {
-            (_, 0) => b' ',
-            (Self::Ascii, _) => byte,
-            (Self::Ebcdic, _) => ebcdic::decode(byte),
+    fn table(self) -> &'static [u8; 256] {
+        static TABLES: [[u8; 256]; 2] = {
+            let mut tables = [[b' '; 256]; 2];
+            let mut byte = 1;
+            while byte < 256 {
+                tables[Charset::Ascii as usize][byte] = byte as u8;
+                tables[Charset::Ebcdic as usize][byte] = ebcdic::decode(byte as u8);
+                byte += 1;
+            }
+            tables
+        };
+        &TABLES[self as usize]
+    }
+
+    /// The value of up to eight digits, all at once. `None` if any byte is something else.
+    #[inline(always)]
+    fn digits(self, word: u64, count: usize) -> Option<u64> {
+        const ONES: u64 = 0x0101_0101_0101_0101;
+        let zero = if self == Self::Ascii { 0x30 } else { 0xF0 };
+        let values = (word ^ (ONES * zero)) << (8 * (8 - count));
+        if (values | values.wrapping_add(ONES * 6)) & (ONES * 0xF0) != 0 {
+            return None;
         }
+        let pairs = (values * 10 + (values >> 8)) & 0x00FF_00FF_00FF_00FF;
+        let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+        Some((fours.wrapping_mul(10_000) + (fours >> 32)) & 0xFFFF_FFFF)
     }
 
     /// Whether the byte ends a line. EBCDIC has NL and LF of its own, and may have been given ASCII's.
@@ -42,7 +62,7 @@ pub fn is_padding(byte: u8) -> bool {
 const MAX_FIELD_LEN: usize = 20;
 
 /// A field's text.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default)]
 pub struct Chars {
     bytes: [u8; MAX_FIELD_LEN],
     len: usize,
@@ -54,6 +74,12 @@ impl Deref for Chars {
     #[inline]
     fn deref(&self) -> &[u8] {
         &self.bytes[..self.len]
+    }
+}
+
+impl PartialEq for Chars {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
     }
 }
 
@@ -84,7 +110,8 @@ impl Record<'_> {
     #[inline]
     pub fn chars(&self, span: Span) -> impl Iterator<Item = u8> {
         let bytes = self.bytes.get(span.start()..span.end().min(self.bytes.len())).unwrap_or_default();
-        bytes.iter().map(|&byte| self.charset.decode(byte))
+        let table = self.charset.table();
+        bytes.iter().map(|&byte| table[usize::from(byte)])
     }
 
     /// A field as it stands.
@@ -98,17 +125,34 @@ impl Record<'_> {
     /// A field without its blanks.
     #[inline]
     pub fn squeezed(&self, span: Span) -> Chars {
-        let mut text = Chars::default();
-        for byte in self.chars(span).filter(|&byte| byte != b' ') {
-            text.bytes[text.len] = byte;
-            text.len += 1;
+        let (mut bytes, mut len) = ([0; MAX_FIELD_LEN], 0);
+        for byte in self.chars(span) {
+            bytes[len] = byte;
+            len += usize::from(byte != b' ');
         }
-        text
+        Chars { bytes, len }
     }
 
     /// A number, justified either way. Blanks alone are 0.
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, span: Span) -> Option<u64> {
+        self.filled_number(span).or_else(|| self.padded_number(span))
+    }
+
+    /// A number that fills its field, which is the usual case and the quick one.
+    #[inline(always)]
+    pub fn filled_number(&self, span: Span) -> Option<u64> {
+        let digits = |at: usize, count| {
+            self.charset.digits(u64::from_le_bytes(*self.bytes.get(at..)?.first_chunk()?), count)
+        };
+        match span.1 {
+            len @ 1..=8 => digits(span.start(), len),
+            len @ 9..=16 => Some(digits(span.start(), len - 8)? * 100_000_000 + digits(span.end() - 8, 8)?),
+            _ => None,
+        }
+    }
+
+    fn padded_number(&self, span: Span) -> Option<u64> {
         let (mut value, mut begun, mut over) = (0, false, false);
         for byte in self.chars(span) {
             match byte {
@@ -125,18 +169,24 @@ impl Record<'_> {
         Date::from_digits(&self.text(span))
     }
 
+    /// Whether the last character is a blank, which shows that the record was not trimmed.
+    pub fn ends_in_blank(&self) -> bool {
+        self.bytes.last().is_some_and(|&byte| self.charset.table()[usize::from(byte)] == b' ')
+    }
+
     /// The record's type, if it starts with two digits.
     #[inline]
     pub fn kind(&self) -> Option<u8> {
-        let mut digits = self.chars(layout::TYPE).filter(u8::is_ascii_digit).map(|digit| digit - b'0');
-        Some(digits.next()? * 10 + digits.next()?)
+        let [tens, ones] =
+            self.bytes.first_chunk()?.map(|byte| self.charset.table()[usize::from(byte)].wrapping_sub(b'0'));
+        (tens < 10 && ones < 10).then(|| tens * 10 + ones)
     }
 
     /// Follows the lengths inside a record 52. `None` if one is not a number.
     #[inline]
     pub fn image_place(&self) -> Option<ImagePlace> {
-        let length = |span| self.number(span).map(|length| length as usize);
         if self.edition == Edition::X180 {
+            let length = |span| self.number(span).map(|length| length as usize);
             let before: Option<usize> = view_data::BEFORE_IMAGE_180.into_iter().map(length).sum();
             let start = view_data::ANCILLARY_180.end() + before?;
             let end = start + length(view_data::IMAGE_180)?;
@@ -145,12 +195,34 @@ impl Record<'_> {
                 record_len: end + length(view_data::ANCILLARY_180)?,
             });
         }
-        let mut part = 0..view_data::FIXED_LEN;
-        for width in view_data::LENGTH_WIDTHS {
-            let span = Span(part.end + 1, width);
-            part = span.end()..span.end() + length(span)?;
-        }
+        let [key, signature, image] = view_data::LENGTH_WIDTHS;
+        let part = self.counted(view_data::FIXED_LEN, key)?;
+        let part = self.counted(part.end, signature)?;
+        let part = self.counted(part.end, image)?;
         Some(ImagePlace { record_len: part.end, image: part })
+    }
+
+    /// Where the data lie whose length, `width` digits, stands at the offset `at`.
+    #[inline(always)]
+    fn counted(&self, at: usize, width: usize) -> Option<Range<usize>> {
+        let start = at + width;
+        Some(start..start + self.number(Span(at + 1, width))? as usize)
+    }
+
+    /// How much of a record 52 or 68 is text. What follows may be any bytes.
+    pub fn text_len(&self, kind: u8) -> Option<usize> {
+        let (start, key) = match (kind, self.edition) {
+            (kind::USER, _) => (layout::USER_DATA_LEN.end(), Span::NONE),
+            (kind::VIEW_DATA, Edition::X180) => {
+                (view_data::ANCILLARY_180.end(), view_data::BEFORE_IMAGE_180[0])
+            }
+            (kind::VIEW_DATA, _) => {
+                let key = Span(view_data::FIXED_LEN + 1, view_data::LENGTH_WIDTHS[0]);
+                (key.end(), key)
+            }
+            _ => return None,
+        };
+        Some(start + self.number(key)? as usize)
     }
 
     /// The length that the record's type and content call for, if that can be told.

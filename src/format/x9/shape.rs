@@ -60,6 +60,22 @@ pub fn is_file_header(record: &Record) -> bool {
         && is_micr(record, DESTINATION.through(CREATED))
 }
 
+/// Whether the record is an item with so little filled in that the middle of another record could pass for it.
+pub fn is_sparse_item(record: &Record) -> bool {
+    let detail = match record.kind() {
+        Some(kind::CHECK) => Some(&layout::CHECK),
+        Some(kind::RETURN) => Some(record.edition.return_detail()),
+        Some(kind::CREDIT_61) => credit::choose(record, None).map(|choice| choice.detail),
+        Some(kind::CREDIT_62) => Some(&layout::CREDIT_62),
+        _ => None,
+    };
+    detail.is_some_and(|detail| {
+        !is_filled(record, detail.amount)
+            || record.text(detail.routing).is_absent()
+            || record.text(detail.on_us).is_absent()
+    })
+}
+
 /// Whether the record looks like one of its type.
 pub fn is_plausible(record: &Record, kind: u8) -> bool {
     let control = |last: Span| is_numeric(record, layout::TYPE.through(last));

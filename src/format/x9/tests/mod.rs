@@ -1,14 +1,32 @@
 //! The reader against specimens from an independent generator, and against files built here.
 
+mod build;
+mod damage;
+mod framings;
+mod records;
+
 use std::path::Path;
 
 use super::*;
-use crate::model::{Collected, Cursor};
+use crate::model::{Collected, Cursor, Field, Level, Value};
+use sha2::{Digest, Sha256};
 
 fn read_bytes(bytes: &[u8]) -> (FileHeader, Collected) {
     let mut sink = Collected::default();
     let header = Window::over(&mut Cursor::new(&bytes.to_vec()), |window| read(window, &mut sink)).unwrap();
     (header, sink)
+}
+
+/// Asserts that there is one problem for each of `wanted`, with its level and words.
+#[track_caller]
+fn has_problems(got: &Collected, wanted: &[(Level, &str)]) {
+    let mut pairs = got.problems.iter().zip(wanted);
+    let alike = pairs.all(|((level, _, message), want)| *level == want.0 && message.contains(want.1));
+    assert!(alike && got.problems.len() == wanted.len(), "{:#?}", got.problems);
+}
+
+fn is_damaged(got: &Collected) -> bool {
+    got.problems.iter().any(|(level, ..)| *level == Level::Damage)
 }
 
 #[test]
@@ -26,11 +44,11 @@ fn fixtures_give_their_rows() {
         assert_eq!(got.items.len(), rows.lines().count(), "{path:?}");
         for ((item, views), line) in got.items.iter().zip(&got.views).zip(rows.lines()) {
             let want: serde_json::Value = serde_json::from_str(line).unwrap();
-            for field in crate::model::Field::ALL {
+            for field in Field::ALL {
                 let value: serde_json::Value = match item.row.get(field) {
-                    crate::model::Value::Number(number) => number.into(),
-                    crate::model::Value::Date(date) => date.number().to_string().into(),
-                    crate::model::Value::Text(text) => str::from_utf8(text).unwrap().trim().into(),
+                    Value::Number(number) => number.into(),
+                    Value::Date(date) => date.number().to_string().into(),
+                    Value::Text(text) => str::from_utf8(text).unwrap().trim().into(),
                 };
                 assert_eq!(value, want[field.name().to_uppercase()], "{path:?} {field:?}");
             }
@@ -38,10 +56,7 @@ fn fixtures_give_their_rows() {
             assert_eq!(views.len(), want.len(), "{path:?}");
             for ((side, offset, image), want) in views.iter().zip(want) {
                 assert_eq!(side.name(), want[0]);
-                let digest: String = <sha2::Sha256 as sha2::Digest>::digest(image)
-                    .iter()
-                    .map(|byte| format!("{byte:02x}"))
-                    .collect();
+                let digest: String = Sha256::digest(image).iter().map(|byte| format!("{byte:02x}")).collect();
                 assert_eq!(digest[..16], want[2], "{path:?}");
                 assert!(bytes[*offset as usize..].starts_with(image));
             }
