@@ -14,6 +14,8 @@ mod kind;
 mod plan;
 mod png;
 mod raster;
+#[cfg(test)]
+mod tests;
 mod tiff;
 
 use std::io;

@@ -2,6 +2,8 @@
 //!
 //! Decoders paint grey where data runs out early. For a check that would be a silent loss.
 
+use std::ops::Range;
+
 use super::header::{DHT, DRI, EOI, RST0, SOF0, SOF1, SOF2, SOS, Segment};
 
 /// More scans than any encoder writes. Each may take a pass over every block.
@@ -27,6 +29,7 @@ struct Component {
 
 #[derive(Default)]
 struct Frame<'a> {
+    at: usize,
     size: [usize; 2],
     progressive: bool,
     components: Vec<Component>,
@@ -44,15 +47,27 @@ struct Bits<'a> {
     empty_blocks: u32,
 }
 
-/// Checks a JPEG whose size was admitted, and returns its length through the end marker.
-pub fn check(jpeg: &[u8]) -> Result<usize, String> {
-    let (mut frame, mut at, mut scans) = (Frame::default(), 2, 0);
+/// Where the parts of a sound JPEG lie.
+pub struct Outline {
+    pub frame_at: usize,
+    pub progressive: bool,
+    /// Each scan, from its marker through its data.
+    pub scans: Vec<Range<usize>>,
+    /// The length through the end marker.
+    pub len: usize,
+}
+
+/// Checks a JPEG whose size was admitted.
+pub fn check(jpeg: &[u8]) -> Result<Outline, String> {
+    let (mut frame, mut at, mut scans) = (Frame::default(), 2, Vec::new());
     loop {
         let damaged = |at| format!("the JPEG is damaged or cut short at about byte {at}");
         let fill = jpeg[at..].iter().take_while(|&&byte| byte == 0xFF).count();
         if fill > 0 && jpeg.get(at + fill) == Some(&EOI) {
-            let whole = scans > 0 && frame.components.iter().all(|component| component.scanned);
-            return if whole { Ok(at + fill + 1) } else { Err(damaged(at)) };
+            let whole = !scans.is_empty() && frame.components.iter().all(|component| component.scanned);
+            let outline =
+                Outline { frame_at: frame.at, progressive: frame.progressive, scans, len: at + fill + 1 };
+            return if whole { Ok(outline) } else { Err(damaged(at)) };
         }
         let segment = Segment::read(jpeg, at).ok_or_else(|| damaged(at))?;
         at = segment.end();
@@ -65,11 +80,17 @@ pub fn check(jpeg: &[u8]) -> Result<usize, String> {
             DRI => {
                 segment.body.first_chunk().map(|&it| frame.restart_interval = u16::from_be_bytes(it).into())
             }
-            SOS if scans == MAX_SCANS => return Err(format!("the JPEG has more than {MAX_SCANS} scans")),
+            SOS if scans.len() == MAX_SCANS => {
+                return Err(format!("the JPEG has more than {MAX_SCANS} scans"));
+            }
+            SOS if !frame.has_usual_sampling() => {
+                return Err("the JPEG has unusual sampling factors, which coffs does not read".into());
+            }
             SOS => {
                 let mut bits = Bits { rest: &jpeg[at..], byte: 0, left: 0, empty_blocks: 0 };
                 let scanned = frame.scan(segment.body, &mut bits);
-                (at, scans) = (jpeg.len() - bits.rest.len(), scans + 1);
+                at = jpeg.len() - bits.rest.len();
+                scans.push(segment.at..at);
                 scanned
             }
             _ => Some(()),
@@ -85,13 +106,21 @@ impl<'a> Frame<'a> {
             return None;
         }
         self.size = [[x1, x0], [y1, y0]].map(|side| u16::from_be_bytes(side).into());
-        self.progressive = segment.marker == SOF2;
+        (self.at, self.progressive) = (segment.at, segment.marker == SOF2);
         for &[id, factors, _] in components.as_chunks().0 {
             let sampling = [factors >> 4, factors & 15].map(usize::from);
             sampling.iter().all(|factor| (1..=4).contains(factor)).then_some(())?;
             self.components.push(Component { id, sampling, scanned: false, nonzero: Vec::new() });
         }
         (count > 0).then_some(())
+    }
+
+    /// Whether the factors are powers of two and the first component is the finest, as the decoder needs.
+    fn has_usual_sampling(&self) -> bool {
+        let fits = |it: &Component, axis: usize| {
+            it.sampling[axis].is_power_of_two() && it.sampling[axis] <= self.components[0].sampling[axis]
+        };
+        self.components.len() == 1 || self.components.iter().all(|it| fits(it, 0) && fits(it, 1))
     }
 
     fn define_tables(&mut self, mut body: &'a [u8]) -> Option<()> {
