@@ -36,7 +36,7 @@ pub struct Face<'a> {
 /// An item with values of usual length, by which the pattern is fitted to the size wanted.
 const TYPICAL: Face = Face {
     payee: "Specimen Supply Co",
-    date: Date::from_number(2024_06_28),
+    date: Date::from_number(20_240_628),
     amount: Cents(123_456),
     check: 1234,
     routing: 123_456_780,

@@ -64,6 +64,17 @@ fn a_bomb_is_refused_by_its_header() {
 }
 
 #[test]
+fn jpeg_2000_with_too_many_code_blocks_is_refused() {
+    let mut codestream =
+        Studio::new().make("opj_compress -n 1 -c [4,4] -i grey.pgm -o a.j2k >&2; mv a.j2k out");
+    assert_eq!(check(&codestream, None), [""; 0]);
+    for side_at in [8, 12, 24, 28] {
+        codestream[side_at..][..4].copy_from_slice(&6000u32.to_be_bytes());
+    }
+    assert!(refusal_of(&codestream).contains("code-blocks"));
+}
+
+#[test]
 fn what_is_no_picture_is_named() {
     assert!(!is_picture(b"account,amount\n") && !is_picture(b"0000000000000000") && !is_picture(b""));
     assert!(refusal_of(b"%PDF-1.4").contains("PDF"));

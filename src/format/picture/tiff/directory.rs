@@ -250,8 +250,15 @@ impl<'a> Directory<'a> {
     }
 
     /// The tag's first whole number.
+    #[inline]
     pub fn number(&self, tag: Tag) -> Option<u32> {
-        self.nth(tag, 0)
+        // Every view passes here a dozen times at mount, nearly always with a lone value.
+        let entry = self.entry(tag)?;
+        match (self.order.short(entry, 2)?, self.order.long(entry, 4)?) {
+            (SHORT, 1) => self.order.short(entry, 8).map(u32::from),
+            (LONG, 1) => self.order.long(entry, 8),
+            _ => self.nth(tag, 0),
+        }
     }
 
     /// The tag's first whole number, or `default` if there is no such tag.
