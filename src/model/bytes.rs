@@ -10,7 +10,7 @@ pub type Bytes = Arc<dyn ReadAt>;
 
 /// A fixed run of bytes.
 pub trait ReadAt: Send + Sync {
-    /// How many bytes there are. Never does I/O or other real work.
+    /// How many bytes there are. Never does I/O.
     fn len(&self) -> u64;
 
     /// Fills `buf` from `offset`. Only called with a range that is not empty and lies within
@@ -58,6 +58,17 @@ impl ReadAt for Vec<u8> {
     fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
         buf.copy_from_slice(&self[offset as usize..][..buf.len()]);
         Ok(())
+    }
+}
+
+impl ReadAt for std::fs::File {
+    /// Unbounded: for files that coffs itself is writing, to be read through [`Cuts`](super::Cuts).
+    fn len(&self) -> u64 {
+        i64::MAX as u64
+    }
+
+    fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(self, buf, offset)
     }
 }
 

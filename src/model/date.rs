@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::time::{Duration, SystemTime};
 
 use jiff::civil;
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,9 @@ pub struct Date(u32);
 impl Date {
     /// The date of an item whose source gives none.
     pub const UNKNOWN: Self = Self(0);
+
+    /// The date of media and files whose sources give none: the first that DOS can show.
+    pub const FALLBACK: Self = Self(19800101);
 
     /// The given day, if the calendar has it.
     pub fn new(year: u32, month: u32, day: u32) -> Option<Self> {
@@ -57,6 +61,12 @@ impl Date {
     /// Days since 1970-01-01.
     pub fn unix_days(self) -> Option<i64> {
         Some(self.civil()?.duration_since(civil::date(1970, 1, 1)).as_hours() / 24)
+    }
+
+    /// Noon UTC, which is on this day in nearly every time zone. Before 1970, the start of 1970.
+    pub fn noon(self) -> SystemTime {
+        let seconds = self.unix_days().map_or(0, |days| (days * 24 + 12) * 3600);
+        SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.max(0) as u64)
     }
 
     fn civil(self) -> Option<civil::Date> {

@@ -87,6 +87,13 @@ impl Item {
         }
     }
 
+    /// The source's value of a field that was cut or zeroed, found in an item's notes.
+    pub fn original(notes: &str, field: Field) -> Option<&str> {
+        notes
+            .lines()
+            .find_map(|line| line.strip_prefix("Original ")?.strip_prefix(field.name())?.strip_prefix(": "))
+    }
+
     #[cold]
     fn misfit(&mut self, field: Field, original: &[u8], change: &str) {
         let name = field.name();

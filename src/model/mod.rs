@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a file format.
 
+mod about;
 mod bytes;
 mod cuts;
 mod date;
@@ -12,7 +13,9 @@ mod sink;
 mod sum;
 mod view;
 mod window;
+mod work;
 
+pub use about::About;
 pub use bytes::{Bytes, Cursor, ReadAt, copy_overlap};
 pub use cuts::Cuts;
 pub use date::Date;
@@ -21,8 +24,9 @@ pub use problem::{Level, Problem};
 pub use row::{Cents, Field, Row, Text, Value};
 pub use sink::{MAX_VIEW_LEN, MAX_VIEWS, RawView, Sink};
 pub use sum::Sum;
-pub use view::{Side, Treatment, ViewType, ViewTypes};
+pub use view::{Side, Treatment, View, ViewType, ViewTypes};
 pub use window::{Fed, Feed, Window};
+pub use work::{Progress, in_parallel};
 
 #[cfg(test)]
 pub use sink::Collected;

@@ -2,6 +2,25 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Sum;
+
+/// A conforming view and where its bytes lie: `head`, and then an extent of one of its source's streams.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct View<Head> {
+    pub side: Side,
+    pub view_type: ViewType,
+    pub treatment: Treatment,
+    /// The length and sum of the whole view, `head` included.
+    pub len: u32,
+    pub sum: Sum,
+    /// A new wrapper, if the picture needed one.
+    pub head: Head,
+    pub stream: u32,
+    pub offset: u64,
+    /// The offset and length of a complete JPEG inside the view, if there is one.
+    pub jpeg: Option<(u32, u32)>,
+}
+
 /// The face of the item that a view shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {

@@ -7,7 +7,7 @@ mod read;
 mod tests;
 mod write;
 
-pub use read::{Entry, Listing, detect, list};
+pub use read::{detect, list};
 pub use write::{burned_size, image};
 
 /// The length of a sector. Every file starts on one.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::layout::{put_both, record};
+use super::read::Entry;
 use super::*;
 use crate::model::{Bytes, Cuts, Date, Level, ReadAt, seeded};
 

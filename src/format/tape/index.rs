@@ -42,19 +42,6 @@ pub struct DatasetIndex {
     sections: Vec<Section>,
     runs: Vec<Run>,
     len: u64,
-    blocks: u64,
-}
-
-impl DatasetIndex {
-    /// The number of unblocked bytes.
-    pub fn len(&self) -> u64 {
-        self.len
-    }
-
-    /// The number of good blocks.
-    pub fn blocks(&self) -> u64 {
-        self.blocks
-    }
 }
 
 /// The index of a dataset that may still be being read. It covers at least the bytes fed so far.
@@ -85,7 +72,6 @@ impl SharedIndex {
             _ => index.runs.push(Run { start: index.len, at: stored.start, stored_len, section }),
         }
         index.len += len;
-        index.blocks += 1;
     }
 }
 

@@ -149,9 +149,9 @@ fn the_index_is_sparse_and_a_request_is_one_read() {
     tape.next_dataset().unwrap();
     let index = tape.index();
     assert_eq!(tape.feed(&mut [0; 1000], &mut Vec::new()).unwrap(), Fed::Bytes(1000));
-    assert!((1000..2000).contains(&index.snapshot().len()));
+    assert!((1000..2000).contains(&dataset(index.snapshot(), Vec::new()).len()));
     assert_eq!(tape.next_dataset().unwrap(), None);
-    assert_eq!((index.snapshot().len(), index.snapshot().blocks()), (804_000, 4000));
+    assert_eq!(dataset(index.snapshot(), Vec::new()).len(), 804_000);
     assert!(postcard::to_stdvec(&index.snapshot()).unwrap().len() < 200);
     let bytes = dataset(index.snapshot(), vec![image.clone()]);
     assert!(bytes.read_vec(100_000, 300_000).unwrap() == records.concat()[100_000..400_000]);

@@ -1,0 +1,284 @@
+//! Files that hold files: zip, tar, gzip, bzip2 and disc images.
+//!
+//! Stored members are read in place. Compressed ones are unpacked into the store.
+
+use std::io::{self, BufReader, Read};
+use std::sync::Arc;
+
+use super::contents::{KEPT, Recipe};
+use super::loose::Beside;
+use super::scan::{Member, Scanner};
+use crate::format::iso9660;
+use crate::model::{Cursor, Cuts, Level};
+
+/// The most bytes that one source file may unpack to.
+const MAX_UNPACKED: u64 = 64 << 30;
+/// Beyond [`RATIO_FREE`] bytes, a source may unpack to this many times its size.
+/// Check images hardly shrink, and X9 without images shrinks about tenfold.
+const MAX_RATIO: u64 = 250;
+const RATIO_FREE: u64 = 64 << 20;
+/// The most members of all archives in one source file.
+const MAX_MEMBERS: usize = 1_000_000;
+/// The longest name or other extended header of a tar member.
+const MAX_TAR_HEADER: u64 = 1 << 20;
+
+const STRAY: &str = "this member is in no format that coffs reads and is left out";
+
+impl Scanner<'_> {
+    /// Reads `stream` if `head` shows it to be an archive or a compressed file.
+    pub fn bundle(&mut self, stream: u32, head: &[u8], beside: &mut Beside) -> io::Result<bool> {
+        let bytes = self.bytes(stream);
+        let input = || BufReader::with_capacity(1 << 17, Cursor::new(&*bytes));
+        let mut packed: Box<dyn Read> = match head {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return self.zip(stream).map(|()| true),
+            _ if is_tar(head) => return self.tar(stream).map(|()| true),
+            [0x1F, 0x8B, 8, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(input())),
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => {
+                Box::new(bzip2::bufread::MultiBzDecoder::new(input()))
+            }
+            _ => return Ok(false),
+        };
+        let (inner, whole) = self.unpack(self.contents.member(stream).into(), &mut packed)?;
+        Ok(self.stream(inner, beside)? || !whole)
+    }
+
+    /// Unpacks as much of `input` as can be had into a new stream, and says whether that was all.
+    fn unpack(&mut self, member: String, input: &mut dyn Read) -> io::Result<(u32, bool)> {
+        let limit = self.streams[1].len().saturating_mul(MAX_RATIO).clamp(RATIO_FREE, MAX_UNPACKED);
+        let (offset, mut len) = (self.store.keep(&[])?, 0);
+        let mut buf = vec![0; 1 << 17];
+        let fault = loop {
+            match input.read(&mut buf) {
+                Ok(0) => break None,
+                Ok(count) if self.unpacked + count as u64 > limit => {
+                    // What was unpacked is no use, and scanning it would only take time.
+                    len = 0;
+                    break Some(format!(
+                        "it unpacks to more than {limit} bytes, the limit for its size; unpack it first"
+                    ));
+                }
+                Ok(count) => {
+                    self.store.keep(&buf[..count])?;
+                    self.unpacked += count as u64;
+                    len += count as u64;
+                }
+                Err(error) => break Some(format!("it cannot be unpacked beyond here: {error}")),
+            }
+        };
+        self.streams[KEPT as usize] = self.store.kept()?;
+        let stream = self.extent(member, KEPT, offset, len);
+        if let Some(fault) = &fault {
+            self.report(Level::Damage, stream, len, fault)?;
+        }
+        Ok((stream, fault.is_none()))
+    }
+
+    fn extent(&mut self, member: String, of: u32, offset: u64, len: u64) -> u32 {
+        let bytes = Arc::new(Cuts::of(self.bytes(of), offset, len));
+        self.add_stream(member, Recipe::Extent { of, offset, len }, bytes)
+    }
+
+    /// A member that lies in `parent` as it is, as far as `parent` goes.
+    fn stored(&mut self, parent: u32, path: &str, offset: u64, len: u64) -> io::Result<Member> {
+        let there = len.min(self.bytes(parent).len().saturating_sub(offset));
+        let stream = self.extent(self.inside(parent, path), parent, offset, there);
+        if there < len {
+            self.report(
+                Level::Damage,
+                stream,
+                there,
+                &format!("this member needs {len} bytes, but its archive ends here"),
+            )?;
+        }
+        Ok(Member { path: path.into(), stream })
+    }
+
+    fn has_room(&mut self, parent: u32, offset: u64) -> io::Result<bool> {
+        let room = self.streams.len() <= MAX_MEMBERS;
+        if !room {
+            self.report(
+                Level::Damage,
+                parent,
+                offset,
+                &format!("there are more than {MAX_MEMBERS} members; unpack it first"),
+            )?;
+        }
+        Ok(room)
+    }
+
+    fn zip(&mut self, parent: u32) -> io::Result<()> {
+        let bytes = self.bytes(parent);
+        let mut zip = match zip::ZipArchive::new(BufReader::new(Cursor::new(&*bytes))) {
+            Ok(zip) => zip,
+            Err(error) => {
+                return self.report(
+                    Level::Damage,
+                    parent,
+                    0,
+                    &format!("this zip file is cut or broken: {error}"),
+                );
+            }
+        };
+        let mut members = Vec::new();
+        for number in 0..zip.len() {
+            let mut file = match zip.by_index(number) {
+                Ok(file) => file,
+                Err(error) => {
+                    let message = format!("member {} cannot be read: {error}; unpack it first", number + 1);
+                    self.report(Level::Damage, parent, 0, &message)?;
+                    continue;
+                }
+            };
+            if !self.has_room(parent, file.header_start())? {
+                break;
+            }
+            let path = tidy(&String::from_utf8_lossy(file.name_raw()).replace('\\', "/"));
+            if file.is_dir() {
+                continue;
+            }
+            match file.data_start().filter(|_| file.compression() == zip::CompressionMethod::Stored) {
+                Some(start) => {
+                    let member = self.stored(parent, &path, start, file.compressed_size())?;
+                    // Reading to the end checks the member's CRC.
+                    if let Err(error) =
+                        io::copy(&mut BufReader::with_capacity(1 << 17, file), &mut io::sink())
+                    {
+                        self.report(
+                            Level::Damage,
+                            member.stream,
+                            0,
+                            &format!("the zip file's check of it fails: {error}"),
+                        )?;
+                    }
+                    members.push(member);
+                }
+                None => members
+                    .push(Member { stream: self.unpack(self.inside(parent, &path), &mut file)?.0, path }),
+            }
+        }
+        if let Some(offset) = hidden_zip_member(&*bytes, zip.central_directory_start(), zip.len())? {
+            self.report(
+                Level::Damage,
+                parent,
+                offset,
+                "several members have the same name, and only one of them is read",
+            )?;
+        }
+        self.members(parent, members, STRAY)
+    }
+
+    fn tar(&mut self, parent: u32) -> io::Result<()> {
+        let bytes = self.bytes(parent);
+        let mut tar = tar::Archive::new(Cursor::new(&*bytes));
+        let (mut members, mut next, mut long_name) = (Vec::new(), 0, None);
+        // Raw entries, because the crate would read an extended header of any size into memory.
+        for entry in tar.entries_with_seek()?.raw(true) {
+            let read = entry.and_then(|mut entry| {
+                let name = extended_name(&mut entry)?;
+                Ok((entry, name))
+            });
+            let (entry, name) = match read {
+                Ok(read) if self.has_room(parent, next)? => read,
+                Ok(_) => return self.members(parent, members, STRAY),
+                Err(_) => break,
+            };
+            let (kind, start, len) = (entry.header().entry_type(), entry.raw_file_position(), entry.size());
+            next = start.saturating_add(len).saturating_add(511) & !511;
+            if kind.is_gnu_longname() || kind.is_gnu_longlink() || kind.is_pax_local_extensions() {
+                long_name = name.or(long_name);
+                continue;
+            }
+            let path = tidy(&String::from_utf8_lossy(
+                &long_name.take().unwrap_or_else(|| entry.path_bytes().into()),
+            ));
+            if kind.is_file() || kind.is_contiguous() {
+                members.push(self.stored(parent, &path, start, len)?);
+            } else if kind.is_gnu_sparse() {
+                self.report(
+                    Level::Damage,
+                    parent,
+                    start,
+                    "a sparse member cannot be read; unpack the archive first",
+                )?;
+            } else if !kind.is_dir() && !kind.is_pax_global_extensions() {
+                self.report(Level::Warning, parent, start, "a link or special member is left out")?;
+            }
+        }
+        if bytes.read_vec(next, 512)? != [0; 512] {
+            let offset = next.min(bytes.len());
+            self.report(
+                Level::Damage,
+                parent,
+                offset,
+                "this tar file is cut or broken here, so members may be missing",
+            )?;
+        }
+        self.members(parent, members, STRAY)
+    }
+
+    /// Reads an ISO 9660 image.
+    pub fn disc(&mut self, parent: u32) -> io::Result<()> {
+        let listing = iso9660::list(&*self.bytes(parent))?;
+        for (level, offset, message) in &listing.problems {
+            self.report(*level, parent, *offset, message)?;
+        }
+        let members =
+            listing.entries.iter().map(|entry| self.stored(parent, &entry.path, entry.offset, entry.len));
+        let members = members.collect::<io::Result<_>>()?;
+        self.members(parent, members, STRAY)
+    }
+}
+
+/// Tar has no magic number in all its forms, but every header carries its own sum.
+fn is_tar(head: &[u8]) -> bool {
+    const SUM_FIELD: std::ops::Range<usize> = 148..156;
+    let sum = |bytes: &[u8]| crate::model::Sum::of(bytes).0;
+    head.len() == 512
+        && tar::Header::from_byte_slice(head)
+            .cksum()
+            .is_ok_and(|said| said == sum(head) - sum(&head[SUM_FIELD]) + sum(&[b' '; 8]))
+}
+
+/// The name that an extended tar header gives to the next member.
+fn extended_name(entry: &mut tar::Entry<Cursor>) -> io::Result<Option<Vec<u8>>> {
+    let kind = entry.header().entry_type();
+    if !kind.is_gnu_longname() && !kind.is_pax_local_extensions() {
+        return Ok(None);
+    }
+    let mut text = Vec::new();
+    entry.take(MAX_TAR_HEADER).read_to_end(&mut text)?;
+    Ok(if kind.is_gnu_longname() {
+        text.split(|&byte| byte == 0).next().map(Vec::from)
+    } else {
+        let mut pairs = tar::PaxExtensions::new(&text).map_while(Result::ok);
+        pairs.find(|pair| pair.key_bytes() == b"path").map(|pair| pair.value_bytes().into())
+    })
+}
+
+/// The zip crate shows one member of each name. Gives the offset of a directory entry beyond the `shown` ones.
+fn hidden_zip_member(
+    zip: &dyn crate::model::ReadAt,
+    mut offset: u64,
+    shown: usize,
+) -> io::Result<Option<u64>> {
+    const ENTRY: usize = 46;
+    /// Where an entry has the lengths of its name, extra field and comment.
+    const LENGTHS: [usize; 3] = [28, 30, 32];
+    for number in 0..=shown {
+        let entry = zip.read_vec(offset, ENTRY)?;
+        if entry.len() < ENTRY || !entry.starts_with(b"PK\x01\x02") {
+            break;
+        }
+        if number == shown {
+            return Ok(Some(offset));
+        }
+        offset += ENTRY as u64
+            + LENGTHS.iter().map(|&at| u64::from(entry[at]) | u64::from(entry[at + 1]) << 8).sum::<u64>();
+    }
+    Ok(None)
+}
+
+/// A member's path without `.` and empty parts. It only ever names the member; no file is made from it.
+fn tidy(path: &str) -> String {
+    path.split('/').filter(|part| !matches!(*part, "" | ".")).collect::<Vec<_>>().join("/")
+}

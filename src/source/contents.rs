@@ -1,0 +1,145 @@
+//! What a scan learns besides the items: what the source holds, and how to reach its bytes again without reading it.
+
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::file::{Seen, SourceFile, Stamp};
+use super::{ScanOptions, Unit};
+use crate::format::cof::FoundMedia;
+use crate::format::tape::{self, DatasetIndex, DatasetInfo, VolumeInfo};
+use crate::format::x9::FileHeader;
+use crate::model::{Bytes, Cuts};
+
+/// The stream of bytes that the scan made and left in its [`Store`](super::Store).
+pub(super) const KEPT: u32 = 0;
+
+/// How to reach a stream. Streams refer to earlier ones by number.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Recipe {
+    Kept,
+    /// What was read from a drive or a pipe.
+    Spool,
+    /// A number in `Contents::files`.
+    File(usize),
+    Extent {
+        of: u32,
+        offset: u64,
+        len: u64,
+    },
+    Dataset {
+        volumes: Vec<u32>,
+        index: DatasetIndex,
+    },
+}
+
+/// The form in which a part holds its items.
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Format {
+    X9(FileHeader),
+    /// A suite's `file` is the number of the stream that holds its Images File.
+    Cof(FoundMedia),
+    Index,
+}
+
+/// One X9 file, COF volume or CSV index within a source.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Part {
+    /// The path inside the source: empty, or starting with `/`.
+    pub member: String,
+    pub format: Format,
+    pub items: Range<u64>,
+    /// Equal for parts with the same items, however they are packed.
+    pub fingerprint: u64,
+}
+
+/// The labels of a tape, or of the volumes of a file that is continued over several.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Labels {
+    pub member: String,
+    pub volumes: Vec<VolumeInfo>,
+    /// Each dataset with the number of its stream.
+    pub datasets: Vec<(DatasetInfo, u32)>,
+    /// The last dataset goes on in a volume that is not here.
+    pub ends_open: bool,
+}
+
+impl Labels {
+    /// Whether the first dataset is continued from another volume.
+    pub fn starts_open(&self) -> bool {
+        self.datasets.first().is_some_and(|(info, _)| info.section > 1)
+    }
+
+    /// Whether another volume is needed to read this one whole.
+    pub fn is_part_of_a_set(&self) -> bool {
+        self.starts_open() || self.ends_open
+    }
+}
+
+/// All that is known of a source apart from its items and problems.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Contents {
+    pub parts: Vec<Part>,
+    pub tapes: Vec<Labels>,
+    /// The source is in a format that coffs reads, even if it holds no items.
+    pub recognised: bool,
+    pub(super) files: Vec<Seen>,
+    /// Folders in which an index's images were sought in vain.
+    pub(super) searched: Vec<Seen>,
+    /// The flags for indexes, if they had any bearing.
+    pub(super) index_options: Option<String>,
+    /// Each stream's path inside the source, and its recipe.
+    pub(super) streams: Vec<(String, Recipe)>,
+}
+
+/// A source's streams and files, ready to be read.
+pub struct Opened {
+    pub streams: Vec<Bytes>,
+    pub files: Vec<Arc<SourceFile>>,
+}
+
+impl Contents {
+    /// Whether a new scan would find the same. Reads no data.
+    pub fn is_current(&self, options: &ScanOptions) -> bool {
+        let unchanged =
+            |seen: &Seen| Stamp::at(&seen.path).is_some_and(|now| now.lasting() == seen.stamp.lasting());
+        self.index_options.as_ref().is_none_or(|then| *then == options.index_key())
+            && self.files.iter().chain(&self.searched).all(unchanged)
+    }
+
+    /// Whether an index names images that are not there.
+    pub fn lacks_images(&self) -> bool {
+        !self.searched.is_empty()
+    }
+
+    /// The path of a stream inside the source.
+    pub fn member(&self, stream: u32) -> &str {
+        self.streams.get(stream as usize).map_or("", |(member, _)| member)
+    }
+
+    /// Follows every recipe. `kept` is what the scan left in its store. Does no I/O.
+    pub fn open(&self, unit: &Unit, kept: Bytes) -> io::Result<Opened> {
+        let files: Vec<_> = self.files.iter().map(|seen| Arc::new(SourceFile::again(seen.clone()))).collect();
+        let mut streams: Vec<Bytes> = Vec::with_capacity(self.streams.len());
+        for (_, recipe) in &self.streams {
+            let earlier = |number: &u32| streams.get(*number as usize).cloned();
+            let stream = match recipe {
+                Recipe::Kept => Some(kept.clone()),
+                Recipe::Spool => unit.spool.clone().map(|spool| spool as Bytes),
+                Recipe::File(number) => files.get(*number).map(|file| file.clone() as Bytes),
+                Recipe::Extent { of, offset, len } => {
+                    earlier(of).map(|bytes| Arc::new(Cuts::of(bytes, *offset, *len)) as Bytes)
+                }
+                Recipe::Dataset { volumes, index } => volumes
+                    .iter()
+                    .map(earlier)
+                    .collect::<Option<_>>()
+                    .map(|all| tape::dataset(index.clone(), all)),
+            };
+            streams.push(stream.ok_or_else(|| io::Error::other("the catalog names a stream that it lacks"))?);
+        }
+        Ok(Opened { streams, files })
+    }
+}

@@ -1,0 +1,337 @@
+//! A user's file, read only while it still holds the bytes that were scanned.
+//!
+//! Every read is followed by a look at the file's stamp. If only the stamp has moved (a rename, `chmod`,
+//! `touch`), the file is hashed once more and served on if the hash is the one taken during the scan.
+
+use std::fs::{File, Metadata};
+use std::hash::Hasher;
+use std::num::NonZeroUsize;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::{io, thread};
+
+use lru::LruCache;
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+use twox_hash::XxHash3_64;
+
+use crate::model::{About, Progress, ReadAt};
+
+/// Source files that are open at one time; the others are opened again on demand.
+const MAX_OPEN: NonZeroUsize = NonZeroUsize::new(64).unwrap();
+/// A kernel may give one change time to all changes within a tick of its clock.
+const CLOCK_TICK: Duration = Duration::from_millis(12);
+/// A scan that skips no more than this keeps the hash going, which saves a second pass.
+const MAX_SKIP: u64 = 1 << 20;
+
+static OPEN: LazyLock<Mutex<LruCache<u64, Arc<File>>>> =
+    LazyLock::new(|| Mutex::new(LruCache::new(MAX_OPEN)));
+
+/// What the filesystem says of a file. No write leaves it as it was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Stamp {
+    /// Device and inode.
+    pub identity: (u64, u64),
+    pub len: u64,
+    modified: (i64, i64),
+    changed: (i64, i64),
+}
+
+impl Stamp {
+    /// The stamp in `metadata`.
+    pub fn of(metadata: &Metadata) -> Self {
+        Self {
+            identity: (metadata.dev(), metadata.ino()),
+            len: metadata.len(),
+            modified: (metadata.mtime(), metadata.mtime_nsec()),
+            changed: (metadata.ctime(), metadata.ctime_nsec()),
+        }
+    }
+
+    /// The stamp of the file at `path`, if there is one.
+    pub fn at(path: &Path) -> Option<Self> {
+        path.metadata().ok().as_ref().map(Self::of)
+    }
+
+    /// Size and time of modification, which tell one build of a program from another.
+    pub fn version(self) -> (u64, (i64, i64)) {
+        (self.len, self.modified)
+    }
+
+    /// The stamp without its device number, which a restart may change.
+    pub fn lasting(self) -> Self {
+        Self { identity: (0, self.identity.1), ..self }
+    }
+
+    /// The time since the last change; very long if that lies in the future.
+    pub fn age(&self) -> Duration {
+        let changed = Duration::new(self.changed.0.max(0) as u64, self.changed.1 as u32);
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        now.checked_sub(changed).unwrap_or(Duration::MAX)
+    }
+
+    /// Waits until a further change is sure to get another stamp.
+    fn settle(&self) {
+        thread::sleep(CLOCK_TICK.saturating_sub(self.age()));
+    }
+}
+
+/// A file as it was when it was scanned.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Seen {
+    #[serde(with = "path_bytes")]
+    pub path: PathBuf,
+    pub stamp: Stamp,
+    /// Absent for a file that is never read again.
+    hash: Option<u64>,
+}
+
+impl Seen {
+    /// Notes the state of a folder, or of a file that is not read.
+    pub(super) fn glance(path: &Path) -> Option<Self> {
+        Some(Self { path: path.into(), stamp: Stamp::at(path)?, hash: None })
+    }
+}
+
+/// Paths need not be UTF-8.
+mod path_bytes {
+    use std::ffi::OsString;
+    use std::path::{Path, PathBuf};
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(path: &Path, to: S) -> Result<S::Ok, S::Error> {
+        path.as_os_str().serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<PathBuf, D::Error> {
+        OsString::deserialize(from).map(PathBuf::from)
+    }
+}
+
+/// The hash of a file's first bytes, taken as a scan reads them.
+struct Hashing {
+    hasher: XxHash3_64,
+    upto: u64,
+    progress: Arc<Progress>,
+}
+
+impl Hashing {
+    fn new(progress: Arc<Progress>) -> Self {
+        Self { hasher: XxHash3_64::new(), upto: 0, progress }
+    }
+
+    fn take(&mut self, bytes: &[u8]) {
+        self.hasher.write(bytes);
+        self.upto += bytes.len() as u64;
+        self.progress.advance(bytes.len() as u64);
+    }
+
+    fn read_to(&mut self, file: &File, end: u64) -> io::Result<()> {
+        let mut buf = vec![0; end.saturating_sub(self.upto).min(1 << 18) as usize];
+        while self.upto < end {
+            let count = (end - self.upto).min(buf.len() as u64) as usize;
+            file.fill(&mut buf[..count], self.upto)?;
+            self.take(&buf[..count]);
+        }
+        Ok(())
+    }
+}
+
+/// A source file. It holds no descriptor of its own.
+pub struct SourceFile {
+    id: u64,
+    len: u64,
+    state: Mutex<State>,
+}
+
+struct State {
+    seen: Seen,
+    /// A stamp under which the file was found to hold other bytes.
+    refused: Option<Stamp>,
+    hashing: Option<Box<Hashing>>,
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    // Were the file replaced by a named pipe, a plain open would wait for ever.
+    File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)
+}
+
+impl SourceFile {
+    /// Opens a file for its scan.
+    pub(super) fn open(path: &Path, progress: Arc<Progress>) -> io::Result<Self> {
+        let file = open(path)?;
+        let metadata = file.metadata()?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        let stamp = Stamp::of(&metadata);
+        stamp.settle();
+        let mut source = Self::again(Seen { path: path.into(), stamp, hash: None });
+        source.state.get_mut().hashing = Some(Box::new(Hashing::new(progress)));
+        OPEN.lock().put(source.id, Arc::new(file));
+        Ok(source)
+    }
+
+    /// Stands for a file that was scanned earlier. Does no I/O.
+    pub(super) fn again(seen: Seen) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let len = seen.stamp.len;
+        Self {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            len,
+            state: Mutex::new(State { seen, refused: None, hashing: None }),
+        }
+    }
+
+    /// Ends the scan. A file that will be `served` has its hash completed.
+    pub(super) fn finish(&self, served: bool) -> io::Result<Seen> {
+        let hashing = self.state.lock().hashing.take();
+        match hashing {
+            Some(mut hashing) if served => {
+                let file = self.descriptor()?;
+                let read = hashing.read_to(&file, self.len);
+                self.check(&file).and(read)?;
+                self.state.lock().seen.hash = Some(hashing.hasher.finish());
+            }
+            Some(hashing) => hashing.progress.advance(self.len - hashing.upto),
+            None => {}
+        }
+        Ok(self.state.lock().seen.clone())
+    }
+
+    /// The file's present stamp, as far as is known.
+    pub fn stamp(&self) -> Stamp {
+        self.state.lock().seen.stamp
+    }
+
+    /// Whether the file is being read from `path`.
+    pub fn is_at(&self, path: &Path) -> bool {
+        self.state.lock().seen.path == path
+    }
+
+    /// Whether `path` holds this file's bytes; if so, it is read from there from now on.
+    pub fn follow(&self, path: &Path) -> bool {
+        let same = open(path).and_then(|file| self.check(&file)).is_ok();
+        if same {
+            self.state.lock().seen.path = path.into();
+        }
+        same
+    }
+
+    fn descriptor(&self) -> io::Result<Arc<File>> {
+        if let Some(file) = OPEN.lock().get(&self.id) {
+            return Ok(file.clone());
+        }
+        let path = self.state.lock().seen.path.clone();
+        let file = Arc::new(open(&path)?);
+        OPEN.lock().put(self.id, file.clone());
+        Ok(file)
+    }
+
+    fn check(&self, file: &File) -> io::Result<()> {
+        let metadata = file.metadata()?;
+        let now = Stamp::of(&metadata);
+        let mut state = self.state.lock();
+        if now.lasting() == state.seen.stamp.lasting() && metadata.nlink() > 0 {
+            return Ok(());
+        }
+        if now.len == self.len
+            && metadata.nlink() > 0
+            && state.refused != Some(now)
+            && state.seen.hash.is_some()
+        {
+            now.settle();
+            let mut hashing = Hashing::new(Arc::default());
+            hashing.read_to(file, self.len)?;
+            if state.seen.hash == Some(hashing.hasher.finish()) && Stamp::of(&file.metadata()?) == now {
+                state.seen.stamp = now;
+                return Ok(());
+            }
+            state.refused = Some(now);
+        }
+        Err(io::Error::other("the file was changed or removed after coffs began to read it"))
+    }
+
+    fn read_checked(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
+        let file = self.descriptor()?;
+        loop {
+            let before = self.stamp();
+            let read = file.fill(buf, offset);
+            self.check(&file).and(read)?;
+            // Under another stamp the right bytes may have come back only after this read.
+            if self.stamp() == before {
+                break;
+            }
+        }
+        if let Some(hashing) = &mut self.state.lock().hashing
+            && offset <= hashing.upto + MAX_SKIP
+        {
+            hashing.read_to(&file, offset)?;
+            hashing.take(buf.get((hashing.upto - offset) as usize..).unwrap_or_default());
+        }
+        Ok(())
+    }
+}
+
+impl ReadAt for SourceFile {
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
+        self.read_checked(buf, offset).or_else(|error| {
+            // The next read looks at the path again, so a file that is put back is served again.
+            OPEN.lock().pop(&self.id);
+            let path = self.state.lock().seen.path.clone();
+            Err(io::Error::other(error.to_string())).about(format_args!("{}: byte {offset}", path.display()))
+        })
+    }
+}
+
+impl Drop for SourceFile {
+    fn drop(&mut self) {
+        OPEN.lock().pop(&self.id);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    fn scanned(path: &Path) -> SourceFile {
+        fs::write(path, "the scanned bytes").unwrap();
+        let file = SourceFile::open(path, Arc::default()).unwrap();
+        assert_eq!(file.read_vec(4, 7).unwrap(), b"scanned");
+        SourceFile::again(file.finish(true).unwrap())
+    }
+
+    #[test]
+    fn a_rewrite_is_noticed_even_with_the_old_size_and_time() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        let file = scanned(&path);
+        let time = path.metadata().unwrap().modified().unwrap();
+        fs::write(&path, "the scanned bytse").unwrap();
+        File::options().write(true).open(&path).unwrap().set_modified(time).unwrap();
+        assert!(file.read_vec(0, 3).unwrap_err().to_string().contains("was changed"));
+        fs::write(&path, "the scanned bytes").unwrap();
+        assert_eq!(file.read_vec(0, 3).unwrap(), b"the");
+    }
+
+    #[test]
+    fn a_renamed_file_is_followed() {
+        let folder = tempfile::tempdir().unwrap();
+        let (old, new) = (folder.path().join("a"), folder.path().join("b"));
+        let file = scanned(&old);
+        fs::rename(&old, &new).unwrap();
+        assert!(file.read_vec(0, 3).is_err());
+        assert!(file.follow(&new));
+        assert_eq!(file.read_vec(0, 3).unwrap(), b"the");
+    }
+}

@@ -1,0 +1,24 @@
+//! From paths to items: finding sources, telling their formats from their content, and reading them once.
+//!
+//! Sources are only ever opened for reading. Nothing here knows how items are laid out on media.
+
+mod bundle;
+mod contents;
+mod file;
+mod loose;
+mod natural;
+mod scan;
+mod sets;
+mod spool;
+mod tapes;
+mod views;
+mod walk;
+mod watch;
+
+pub use contents::{Contents, Format, Labels, Opened};
+pub use file::{SourceFile, Stamp};
+pub use scan::{ScanOptions, Store, scan};
+pub use sets::{continued_tapes, order_media_sets};
+pub use spool::{Spool, SpoolPlace};
+pub use walk::{Found, Shape, Unit, walk};
+pub use watch::Watcher;

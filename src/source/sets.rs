@@ -1,0 +1,129 @@
+//! Sources that belong together: the members of a media set, and the volumes of a continued tape file.
+
+use std::collections::BTreeMap;
+
+use super::contents::Labels;
+use super::{Contents, Format, Unit};
+use crate::format::cof::{FoundMedia, MediaHeader};
+use crate::model::{Level, Problem};
+
+/// Finds the tape images that continue each other. Each chain lists positions in `sources`, first volume first.
+pub fn continued_tapes(sources: &[(&Unit, &Contents)]) -> Vec<Vec<usize>> {
+    let tapes =
+        sources.iter().enumerate().filter_map(|(at, (unit, contents))| match contents.tapes.as_slice() {
+            [labels] if labels.member.is_empty() && unit.spool.is_none() => Some((at, labels)),
+            _ => None,
+        });
+    let (mut later, first): (Vec<_>, Vec<_>) = tapes.partition(|(_, labels)| labels.starts_open());
+    let mut chains = Vec::new();
+    for (at, mut labels) in first {
+        let mut chain = vec![at];
+        while let Some(next) = later.iter().position(|(_, next)| continues(labels, next)) {
+            let (at, next) = later.remove(next);
+            chain.push(at);
+            labels = next;
+        }
+        chains.extend((chain.len() > 1).then_some(chain));
+    }
+    chains
+}
+
+fn continues(tape: &Labels, next: &Labels) -> bool {
+    tape.datasets.last().zip(next.datasets.first()).is_some_and(|((open, _), (rest, _))| {
+        tape.ends_open && (&open.name, &open.set, open.section + 1) == (&rest.name, &rest.set, rest.section)
+    })
+}
+
+struct SetMember<'a> {
+    at: usize,
+    name: String,
+    header: &'a MediaHeader,
+    media: &'a FoundMedia,
+}
+
+/// Puts the members of each media set in their order, within the places that they take, and reports what is missing.
+/// Returns the positions in `sources` in their new order.
+pub fn order_media_sets(sources: &[(&Unit, &Contents)], problems: &mut Vec<Problem>) -> Vec<usize> {
+    let mut sets = BTreeMap::<_, Vec<SetMember>>::new();
+    for (at, (unit, contents)) in sources.iter().enumerate() {
+        for part in &contents.parts {
+            if let Format::Cof(media @ FoundMedia { header: Some(header), .. }) = &part.format {
+                let set = (header.date, &header.from, &header.to, header.source_id, header.set_of_the_day);
+                sets.entry(set).or_default().push(SetMember {
+                    at,
+                    name: unit.name.clone() + &part.member,
+                    header,
+                    media,
+                });
+            }
+        }
+    }
+    let mut order: Vec<usize> = (0..sources.len()).collect();
+    for mut members in sets.into_values() {
+        let places: Vec<usize> = members.iter().map(|member| member.at).collect();
+        members.sort_by_key(|member| member.header.member);
+        // Equal numbers mean separate sets that happen to have one header, such as two exports of one day.
+        if members.len() < 2 || members.windows(2).any(|pair| pair[0].header.member == pair[1].header.member)
+        {
+            continue;
+        }
+        check_set(&members, problems);
+        if places.iter().all(|&at| sources[at].1.parts.len() == 1) {
+            places.iter().zip(&members).for_each(|(&place, member)| order[place] = member.at);
+        }
+    }
+    order
+}
+
+fn check_set(members: &[SetMember], problems: &mut Vec<Problem>) {
+    let mut report = |level, member: &SetMember, message| {
+        problems.push(Problem { level, source: member.name.clone(), offset: 0, message });
+    };
+    for (earlier, later) in members.iter().zip(&members[1..]) {
+        let (before, this) = (earlier.header.member, later.header.member);
+        let last_suite = earlier.media.suites.last().map(|suite| suite.number.0);
+        if before + 1 != this {
+            let gap = if before + 2 == this {
+                format!("member {} is", this - 1)
+            } else {
+                format!("members {} to {} are", before + 1, this - 1)
+            };
+            report(
+                Level::Damage,
+                later,
+                format!("there is a gap in the media set: {gap} missing before this one"),
+            );
+        } else if let Some(last) = last_suite.filter(|last| last + 1 != later.header.first_suite.0) {
+            let first = later.header.first_suite.0;
+            report(
+                Level::Damage,
+                later,
+                format!(
+                    "this member starts with suite {first}, but the one before it ends with suite {last}"
+                ),
+            );
+        }
+    }
+    if let [first, .., last] = members {
+        if first.header.member > 1 {
+            report(
+                Level::Warning,
+                first,
+                format!(
+                    "this is member {} of its media set; the earlier ones are missing",
+                    first.header.member
+                ),
+            );
+        }
+        if last.media.last_member == Some(false) {
+            report(
+                Level::Warning,
+                last,
+                format!(
+                    "the media set goes on after member {}; the later ones are missing",
+                    last.header.member
+                ),
+            );
+        }
+    }
+}

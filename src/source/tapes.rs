@@ -1,0 +1,131 @@
+//! A tape as a source: its datasets are read as they pass, in one forward pass.
+
+use std::io;
+use std::sync::Arc;
+
+use memchr::memmem;
+
+use super::contents::{Labels, Recipe};
+use super::scan::{Member, Scanner};
+use crate::format::tape::{self, Tape};
+use crate::format::{cof, x9};
+use crate::model::{Level, Window};
+
+/// The most datasets on one tape, as far as a label can number them.
+const MAX_DATASETS: usize = 9999;
+/// How much of a dataset is looked at to tell what it holds.
+const HEAD: usize = 256 << 10;
+
+const STRAY: &str = "this dataset holds no check data; --view datasets shows it";
+
+impl Scanner<'_> {
+    /// Reads the tape images of `members` as the volumes of one set.
+    pub fn tape_volumes(&mut self, members: &[Member]) -> io::Result<()> {
+        let streams: Vec<u32> = members.iter().map(|member| member.stream).collect();
+        let mut volumes = Vec::new();
+        for bytes in streams.iter().map(|&stream| self.bytes(stream)) {
+            volumes.push((
+                tape::detect(&*bytes)?.ok_or_else(|| io::Error::other("it is no longer a tape image"))?,
+                bytes,
+            ));
+        }
+        self.tape(Tape::new(volumes), &streams)
+    }
+
+    /// Reads a tape whose images are the streams `volumes`.
+    pub fn tape(&mut self, mut tape: Tape, volumes: &[u32]) -> io::Result<()> {
+        let (mut datasets, mut others) = (Vec::new(), Vec::new());
+        while let Some(info) = tape.next_dataset()? {
+            self.tape_problems(&mut tape, volumes)?;
+            if datasets.len() == MAX_DATASETS {
+                let message =
+                    format!("the tape has more than {MAX_DATASETS} datasets, and the rest are not read");
+                self.report(Level::Damage, volumes[0], 0, &message)?;
+                break;
+            }
+            let name = if info.name.is_empty() {
+                format!("file {}", datasets.len() + 1)
+            } else {
+                info.name.replace('/', "_")
+            };
+            let index = tape.index();
+            let recipe = || Recipe::Dataset { volumes: volumes.to_vec(), index: index.snapshot() };
+            let stream = self.add_stream(self.inside(volumes[0], &name), recipe(), Arc::new(Vec::new()));
+            let outer = self.growing.replace(index.clone());
+            let other = Window::over(&mut tape, |window| self.dataset(stream, name, window));
+            self.growing = outer;
+            others.extend(other?);
+            self.contents.streams[stream as usize].1 = recipe();
+            let images = volumes.iter().map(|&volume| self.bytes(volume)).collect();
+            self.streams[stream as usize] = tape::dataset(index.snapshot(), images);
+            datasets.push((info, stream));
+        }
+        self.tape_problems(&mut tape, volumes)?;
+        let member = self.contents.member(volumes[0]).into();
+        self.contents.tapes.push(Labels {
+            member,
+            volumes: tape.volume_labels().to_vec(),
+            datasets,
+            ends_open: tape.ends_open(),
+        });
+        if self.options.datasets_only { Ok(()) } else { self.members(volumes[0], others, STRAY) }
+    }
+
+    fn tape_problems(&mut self, tape: &mut Tape, volumes: &[u32]) -> io::Result<()> {
+        let mut problems = tape.take_problems().into_iter();
+        problems.try_for_each(|(level, volume, offset, message)| {
+            self.report(level, volumes[volume], offset, &message)
+        })
+    }
+
+    /// Reads a dataset to its end. One that cannot be read as it passes is returned, to be read from the image.
+    fn dataset(&mut self, stream: u32, name: String, window: &mut Window) -> io::Result<Option<Member>> {
+        let head = window.peek(HEAD)?;
+        let head = &head[..head.len().min(HEAD)];
+        let has_items = memmem::find(head, b"ItemViewLoopHeader").is_some();
+        let (is_x9, starts_cof) = (x9::detect(&head[..head.len().min(512)]), cof::starts_stream(head));
+        // COF 1.1 put each file in a dataset of its own, so its header is followed by no suite.
+        let concatenated = starts_cof && (has_items || memmem::find(head, b"[FileSuiteInfo]").is_some());
+        let own_name = cof::file_name(head);
+        let nothing_but_a_gap = head.is_empty() && window.gap().is_some();
+
+        let mut other = None;
+        if self.options.datasets_only {
+            self.pass(stream, window)?;
+        } else if is_x9 || concatenated {
+            self.items(stream, window, is_x9)?;
+            self.pass(stream, window)?;
+        } else if nothing_but_a_gap && self.cof_follows_gap(stream, window)? {
+            self.items(stream, window, false)?;
+        } else {
+            self.pass(stream, window)?;
+            other = Some(Member { path: own_name.unwrap_or(name), stream });
+        }
+        Ok(other)
+    }
+
+    /// With a dataset's first block lost, its format has to be told from what follows.
+    fn cof_follows_gap(&mut self, stream: u32, window: &mut Window) -> io::Result<bool> {
+        while window.peek(1)?.is_empty() && self.cross(stream, window)? {}
+        let head = window.peek(HEAD)?;
+        Ok(memmem::find(&head[..head.len().min(HEAD)], b"ItemViewLoopHeader").is_some())
+    }
+
+    /// Passes over the rest of a dataset and reports its lost blocks.
+    fn pass(&mut self, stream: u32, window: &mut Window) -> io::Result<()> {
+        loop {
+            let count = window.peek(1)?.len();
+            window.advance(count);
+            if count == 0 && !self.cross(stream, window)? {
+                return Ok(());
+            }
+        }
+    }
+
+    fn cross(&mut self, stream: u32, window: &mut Window) -> io::Result<bool> {
+        if let Some(reason) = window.gap() {
+            self.report(Level::Damage, stream, window.offset(), reason)?;
+        }
+        Ok(window.cross_gap())
+    }
+}

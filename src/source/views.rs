@@ -1,0 +1,256 @@
+//! From the pictures in a source to conforming views. Conversions run in parallel; items keep their order.
+
+use std::hash::{Hash, Hasher};
+use std::{io, mem};
+
+use rayon::prelude::*;
+
+use super::contents::KEPT;
+use super::scan::Scanner;
+use crate::format::picture::{self, Plan};
+use crate::model::{Item, Level, RawView, Side, Sink, Sum, Treatment, View, ViewType};
+
+/// Items wait until this many of them, or this many bytes of pictures, can be worked on together.
+const BATCH_ITEMS: usize = 256;
+const BATCH_BYTES: usize = 16 << 20;
+/// The most bytes of pictures that one item may need converted; they are all in memory at once.
+const MAX_ITEM_BYTES: usize = 256 << 20;
+
+type Placed = View<Vec<u8>>;
+
+/// Where a picture was found.
+#[derive(Clone, Copy)]
+struct Origin {
+    side: Side,
+    declared: Option<ViewType>,
+    stream: u32,
+    offset: u64,
+    page: usize,
+}
+
+/// A picture that needs more than a look at its header.
+struct Job {
+    origin: Origin,
+    bytes: Vec<u8>,
+    /// How many of its item's views that needed no work come before it.
+    after: usize,
+}
+
+/// What a job gave: a view unless the picture is unreadable, its bytes if they are new, and warnings.
+#[derive(Default)]
+struct Outcome {
+    view: Option<Placed>,
+    made: Vec<u8>,
+    warnings: Vec<String>,
+}
+
+#[derive(Default)]
+struct Views {
+    ready: Vec<Placed>,
+    jobs: Vec<Job>,
+}
+
+/// The items on their way to the store.
+#[derive(Default)]
+pub(super) struct Queue {
+    open: Views,
+    waiting: Vec<(Item, u32, Views)>,
+    waiting_bytes: usize,
+    /// A store's error that [`Sink::problem`] could not return.
+    failure: Option<io::Error>,
+    fingerprint: Fingerprint,
+    /// Items in the store.
+    pub items: u64,
+    /// Suites of the present volume that cuts have handed on.
+    pub suites_cut: usize,
+}
+
+impl Queue {
+    /// The fingerprint of the items since the last call.
+    pub fn take_fingerprint(&mut self) -> u64 {
+        mem::take(&mut self.fingerprint).finish()
+    }
+}
+
+/// A quick hash that is the same in every run.
+#[derive(Default)]
+struct Fingerprint(u64);
+
+impl Hasher for Fingerprint {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = twox_hash::XxHash3_64::oneshot_with_seed(self.0, bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+fn place(origin: Origin, view_type: ViewType, treatment: Treatment, head: Vec<u8>, body: &[u8]) -> Placed {
+    let jpeg = (view_type == ViewType::TiffJpeg)
+        .then(|| picture::wrapped_jpeg(&[&head, body].concat()).ok()?)
+        .flatten();
+    View {
+        side: origin.side,
+        view_type,
+        treatment,
+        len: (head.len() + body.len()) as u32,
+        sum: Sum::of(&head) + Sum::of(body),
+        head,
+        stream: origin.stream,
+        offset: origin.offset,
+        jpeg: jpeg.map(|range| (range.start as u32, (range.end - range.start) as u32)),
+    }
+}
+
+impl Job {
+    fn run(&self, thorough: bool) -> Outcome {
+        let Self { origin, bytes, .. } = self;
+        let side = origin.side.name().to_lowercase();
+        let plan = picture::plan(bytes, origin.page);
+        let mut outcome = Outcome::default();
+        if thorough && origin.page == 0 {
+            let faults = picture::check(bytes, origin.declared);
+            outcome.warnings.extend(faults.iter().map(|fault| format!("the {side} view: {fault}")));
+        }
+        let explained = !outcome.warnings.is_empty();
+        if let Some(declared) = origin.declared
+            && !explained
+            && !matches!(plan, Plan::Keep(found) if found == declared)
+        {
+            outcome
+                .warnings
+                .push(format!("the {side} view does not meet COF's rules for {}", declared.name()));
+        }
+        let view = match plan {
+            Plan::Keep(view_type) => Ok(place(*origin, view_type, Treatment::Unchanged, Vec::new(), bytes)),
+            Plan::Rewrap { view_type, head, body } if head.len() <= usize::from(u16::MAX) => {
+                let origin = Origin { offset: origin.offset + body.start as u64, ..*origin };
+                Ok(place(origin, view_type, Treatment::Rewrapped, head, &bytes[body]))
+            }
+            Plan::Rewrap { .. } | Plan::Convert => picture::convert(bytes, origin.page).map(|converted| {
+                let treatment = if converted.lossy { Treatment::Lossy } else { Treatment::Recoded };
+                if converted.lossy {
+                    outcome.warnings.push(format!("the {side} view is converted to a grey JPEG, with loss"));
+                }
+                outcome.made = converted.bytes;
+                place(*origin, converted.view_type, treatment, Vec::new(), &outcome.made)
+            }),
+            Plan::Unreadable(cause) => Err(cause),
+        };
+        match view {
+            Ok(view) => outcome.view = Some(view),
+            Err(_) if explained => {}
+            Err(cause) => {
+                outcome.warnings.push(format!("the {side} view is unreadable and is left out: {cause}"))
+            }
+        }
+        outcome
+    }
+}
+
+impl Scanner<'_> {
+    /// Takes one page of a picture in `stream` as a view of the open item.
+    pub fn picture(&mut self, stream: u32, raw: RawView, page: usize) -> io::Result<()> {
+        let origin = Origin { side: raw.side, declared: raw.declared, stream, offset: raw.offset, page };
+        let open = &mut self.queue.open;
+        if !self.options.thorough
+            && let Plan::Keep(view_type) = picture::plan(raw.bytes, page)
+            && raw.declared.is_none_or(|declared| declared == view_type)
+        {
+            open.ready.push(place(origin, view_type, Treatment::Unchanged, Vec::new(), raw.bytes));
+        } else if open.jobs.iter().map(|job| job.bytes.len()).sum::<usize>() + raw.bytes.len()
+            > MAX_ITEM_BYTES
+        {
+            let message =
+                format!("one item's pictures exceed {} MiB, so this one is left out", MAX_ITEM_BYTES >> 20);
+            self.report(Level::Warning, stream, raw.offset, &message)?;
+        } else {
+            open.jobs.push(Job { origin, bytes: raw.bytes.to_vec(), after: open.ready.len() });
+            self.queue.waiting_bytes += raw.bytes.len();
+        }
+        Ok(())
+    }
+
+    /// Does the waiting work and stores the waiting items.
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.queue.failure.take().map_or(Ok(()), Err)?;
+        let waiting = mem::take(&mut self.queue.waiting);
+        self.queue.waiting_bytes = 0;
+        if waiting.is_empty() {
+            return Ok(());
+        }
+        let thorough = self.options.thorough;
+        let jobs: Vec<&Job> = waiting.iter().flat_map(|(.., views)| &views.jobs).collect();
+        let mut outcomes = jobs.par_iter().map(|job| job.run(thorough)).collect::<Vec<_>>().into_iter();
+        for (item, stream, Views { mut ready, jobs }) in waiting {
+            let mut inserted = 0;
+            for (job, outcome) in jobs.iter().zip(&mut outcomes) {
+                for warning in &outcome.warnings {
+                    // An image file's name may hold an account number, so its row stands for it.
+                    let offset = if job.origin.stream == stream { job.origin.offset } else { item.offset };
+                    self.report(Level::Warning, stream, offset, warning)?;
+                }
+                if let Some(mut view) = outcome.view {
+                    if !outcome.made.is_empty() {
+                        (view.stream, view.offset) = (KEPT, self.store.keep(&outcome.made)?);
+                    }
+                    ready.insert(job.after + inserted, view);
+                    inserted += 1;
+                }
+            }
+            self.store_item(&item, stream, &ready)?;
+        }
+        Ok(())
+    }
+
+    fn store_item(&mut self, item: &Item, stream: u32, views: &[Placed]) -> io::Result<()> {
+        for warning in item.warnings() {
+            self.report(Level::Warning, stream, item.offset, warning)?;
+        }
+        let row = &item.row;
+        let pictures = views.iter().map(|view| view.sum).sum::<Sum>().0;
+        [
+            row.sequence,
+            row.amount.0,
+            u64::from(row.process_date.number()) << 32 | u64::from(pictures),
+            row.check.into(),
+        ]
+        .hash(&mut self.queue.fingerprint);
+        self.queue.fingerprint.write(&row.account.0);
+        self.queue.items += 1;
+        self.store.item(item, stream, views)
+    }
+}
+
+impl Sink for Scanner<'_> {
+    fn view(&mut self, view: RawView) -> io::Result<()> {
+        self.picture(self.current, view, 0)
+    }
+
+    fn item(&mut self, item: &Item) -> io::Result<()> {
+        self.queue.failure.take().map_or(Ok(()), Err)?;
+        let mut views = mem::take(&mut self.queue.open);
+        if views.jobs.is_empty() && self.queue.waiting.is_empty() {
+            self.store_item(item, self.current, &views.ready)?;
+            views.ready.clear();
+            self.queue.open = views;
+        } else {
+            self.queue.waiting.push((item.clone(), self.current, views));
+            if self.queue.waiting.len() >= BATCH_ITEMS || self.queue.waiting_bytes >= BATCH_BYTES {
+                self.flush()?;
+            }
+        }
+        self.offer_cut(None)
+    }
+
+    fn discard(&mut self) {
+        self.queue.open = Views::default();
+    }
+
+    fn problem(&mut self, level: Level, offset: u64, message: String) {
+        if let Err(error) = self.report(level, self.current, offset, &message) {
+            self.queue.failure.get_or_insert(error);
+        }
+    }
+}

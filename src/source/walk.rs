@@ -1,0 +1,190 @@
+//! From the paths that a user names to the units that are scanned and cached one by one.
+
+use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, Metadata};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Spool, Stamp, natural};
+use crate::format::cof;
+use crate::model::{About, Level, Problem};
+
+/// How deep folders may lie within a source.
+const MAX_DEPTH: usize = 100;
+
+/// How a unit's files belong together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// One file.
+    File,
+    /// The files of a COF volume in a folder.
+    Volume,
+    /// The volumes of a tape file that is continued from one to the next.
+    Tapes,
+    /// A drive or a pipe, which is read through a [`Spool`].
+    Device,
+}
+
+/// What is scanned in one go.
+#[derive(Clone)]
+pub struct Unit {
+    /// The path as the user would write it, for messages.
+    pub name: String,
+    /// The end of `name` that does not depend on where the archive lies, for tables.
+    pub short_name: String,
+    pub shape: Shape,
+    /// Absolute paths without links, each with its stamp at the time of the walk.
+    pub files: Vec<(PathBuf, Stamp)>,
+    /// The user named it, so it is an error if it cannot be read.
+    pub named: bool,
+    pub spool: Option<Arc<Spool>>,
+}
+
+/// The result of a walk.
+#[derive(Default)]
+pub struct Found {
+    pub units: Vec<Unit>,
+    pub folders: Vec<PathBuf>,
+    pub problems: Vec<Problem>,
+}
+
+/// Finds the units under `paths`, in a stable order, never looking into the folders of `avoid`.
+pub fn walk(paths: &[PathBuf], avoid: &[PathBuf]) -> io::Result<Found> {
+    let mut walk = Walk { found: Found::default(), avoid, reached: HashSet::new(), above: Vec::new() };
+    for path in paths {
+        let metadata = path.metadata().about(path.display())?;
+        // A shell's pipe has no path but the link that it came by.
+        let real = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let short_name = lossy(real.file_name().unwrap_or_default());
+        let place = Place { name: lossy(path.as_os_str()), short_name, path: real };
+        if metadata.is_dir() {
+            walk.folder(&place, &metadata).about(path.display())?;
+        } else {
+            let shape = if metadata.is_file() { Shape::File } else { Shape::Device };
+            walk.add(&place, shape, vec![(place.path.clone(), Stamp::of(&metadata))], true);
+        }
+    }
+    Ok(walk.found)
+}
+
+/// A name fit for a message or a table: it cannot start a new line or steer a terminal.
+pub(super) fn printable(name: &str) -> String {
+    name.replace(char::is_control, "?")
+}
+
+pub(super) fn lossy(name: &OsStr) -> String {
+    printable(&name.to_string_lossy())
+}
+
+struct Place {
+    name: String,
+    short_name: String,
+    path: PathBuf,
+}
+
+impl Place {
+    fn child(&self, name: &OsStr) -> Self {
+        let join = |folder: &str| format!("{}/{}", folder.trim_end_matches('/'), lossy(name));
+        Self { name: join(&self.name), short_name: join(&self.short_name), path: self.path.join(name) }
+    }
+}
+
+struct Walk<'a> {
+    found: Found,
+    avoid: &'a [PathBuf],
+    reached: HashSet<(u64, u64)>,
+    /// The folders that lead to the present one.
+    above: Vec<(u64, u64)>,
+}
+
+impl Walk<'_> {
+    fn add(&mut self, place: &Place, shape: Shape, files: Vec<(PathBuf, Stamp)>, named: bool) {
+        if files.iter().filter(|(_, stamp)| self.reached.insert(stamp.identity)).count() > 0 {
+            let (name, short_name) = (place.name.clone(), place.short_name.clone());
+            self.found.units.push(Unit { name, short_name, shape, files, named, spool: None });
+        }
+    }
+
+    fn problem(&mut self, level: Level, place: &Place, message: impl Into<String>) {
+        self.found.problems.push(Problem {
+            level,
+            source: place.name.clone(),
+            offset: 0,
+            message: message.into(),
+        });
+    }
+
+    fn folder(&mut self, place: &Place, metadata: &Metadata) -> io::Result<()> {
+        let identity = Stamp::of(metadata).identity;
+        if self.above.contains(&identity) {
+            self.problem(
+                Level::Warning,
+                place,
+                "this link leads back to a folder above it and is not followed",
+            );
+            return Ok(());
+        }
+        if self.above.len() == MAX_DEPTH {
+            return Err(io::Error::other(format!("folders lie more than {MAX_DEPTH} deep")));
+        }
+        if !self.reached.insert(identity) {
+            return Ok(());
+        }
+        let mut names: Vec<OsString> =
+            fs::read_dir(&place.path)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<_>>()?;
+        names.sort_by_cached_key(|name| natural::key(name.as_bytes()));
+        self.found.folders.push(place.path.clone());
+
+        let mut children: Vec<_> =
+            names.iter().filter_map(|name| Some((name, self.look(place.child(name))?))).collect();
+        if cof::is_volume(&names.iter().filter_map(|name| name.to_str()).collect::<Vec<_>>()) {
+            let members = children.extract_if(.., |(name, (_, metadata))| {
+                metadata.is_file() && name.to_str().is_some_and(cof::is_file_name)
+            });
+            // A volume's files are known by their names in it, so links among them are not resolved.
+            let files =
+                members.map(|(name, (_, metadata))| (place.path.join(name), Stamp::of(&metadata))).collect();
+            self.add(place, Shape::Volume, files, false);
+        }
+        self.above.push(identity);
+        for (_, (child, metadata)) in children {
+            if metadata.is_file() {
+                self.add(&child, Shape::File, vec![(child.path.clone(), Stamp::of(&metadata))], false);
+            } else if !metadata.is_dir() {
+                self.problem(Level::Warning, &child, "this is neither a file nor a folder and is left out");
+            } else if let Err(error) = self.folder(&child, &metadata) {
+                self.problem(Level::Damage, &child, format!("this folder cannot be read: {error}"));
+            }
+        }
+        self.above.pop();
+        Ok(())
+    }
+
+    /// Resolves a link and fetches the metadata, or says why not.
+    fn look(&mut self, mut place: Place) -> Option<(Place, Metadata)> {
+        let avoided = |path: &Path| self.avoid.iter().any(|folder| path.starts_with(folder));
+        if avoided(&place.path) {
+            return None;
+        }
+        match place.path.symlink_metadata() {
+            Ok(metadata) if !metadata.is_symlink() => return Some((place, metadata)),
+            Ok(_) => match place.path.canonicalize().and_then(|path| Ok((path.metadata()?, path))) {
+                Ok((_, path)) if avoided(&path) => {}
+                Ok((metadata, path)) => {
+                    place.path = path;
+                    return Some((place, metadata));
+                }
+                Err(error) => {
+                    self.problem(Level::Warning, &place, format!("this link cannot be followed: {error}"))
+                }
+            },
+            // It was renamed or removed since the folder was listed.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            Err(error) => self.problem(Level::Damage, &place, format!("this file cannot be read: {error}")),
+        }
+        None
+    }
+}
