@@ -1,0 +1,85 @@
+//! Choosing items by their values.
+
+use std::ops::RangeInclusive;
+
+use super::Entry;
+use crate::model::{Cents, Date, Field, Item, Kind};
+
+/// An item passes if it meets one value of every list that is not empty.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    pub accounts: Vec<String>,
+    pub routings: Vec<u32>,
+    pub checks: Vec<u64>,
+    pub amounts: Vec<RangeInclusive<Cents>>,
+    /// Earliest and latest process dates, both included.
+    pub since: Vec<Date>,
+    pub until: Vec<Date>,
+    pub kinds: Vec<Kind>,
+}
+
+impl Filter {
+    /// Whether every item passes.
+    pub fn is_empty(&self) -> bool {
+        let Self { accounts, routings, checks, amounts, since, until, kinds } = self;
+        accounts.len()
+            + routings.len()
+            + checks.len()
+            + amounts.len()
+            + since.len()
+            + until.len()
+            + kinds.len()
+            == 0
+    }
+
+    /// Whether the item passes. A value that was cut to fit COF is found by its original too.
+    pub fn passes(&self, entry: &Entry) -> bool {
+        let row = entry.row();
+        let original = |field| Item::original(entry.notes(), field);
+        let originally = |field, number: &str| original(field).is_some_and(|text| same_number(text, number));
+        let date = row.process_date.known();
+        any(&self.kinds, |kind| *kind == entry.kind())
+            && any(&self.routings, |routing| *routing == row.routing)
+            && any(&self.since, |since| date.is_some_and(|date| date >= *since))
+            && any(&self.until, |until| date.is_some_and(|date| date <= *until))
+            && any(&self.amounts, |range| {
+                range.contains(
+                    &original(Field::Amount).and_then(|text| text.parse().ok()).map_or(row.amount, Cents),
+                )
+            })
+            && any(&self.checks, |check| {
+                *check == u64::from(row.check) || originally(Field::Check, itoa::Buffer::new().format(*check))
+            })
+            && any(&self.accounts, |account| {
+                same_number(account, row.account.as_str()) || originally(Field::Account, account)
+            })
+    }
+}
+
+fn any<T>(values: &[T], meets: impl FnMut(&T) -> bool) -> bool {
+    values.is_empty() || values.iter().any(meets)
+}
+
+/// Compares without leading zeros, blanks and dashes.
+fn same_number(one: &str, other: &str) -> bool {
+    fn plain(text: &str) -> impl Iterator<Item = u8> {
+        text.bytes()
+            .filter(|byte| !b" -".contains(byte))
+            .skip_while(|&byte| byte == b'0')
+            .map(|byte| byte.to_ascii_uppercase())
+    }
+    plain(one).eq(plain(other))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::same_number;
+
+    #[test]
+    fn only_leading_zeros_blanks_and_dashes_are_ignored() {
+        assert!(same_number("00-12 345", "12-3-45"));
+        for other in ["123450", "2345", "12*45", "102345"] {
+            assert!(!same_number("12345", other), "{other}");
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! From units to catalogs: out of the cache where that is current, else by a scan.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::File;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+use std::{env, io};
+
+use nix::sys::memfd::{MFdFlags, memfd_create};
+
+use super::write::Writer;
+use super::{Cache, Catalog};
+use crate::model::{About, Level, Problem, Progress, in_parallel};
+use crate::source::{self, Contents, Found, ScanOptions, Shape, Spool, SpoolPlace, Stamp, Unit};
+
+/// With no disk to write to, a source up to this size is catalogued in memory.
+const MAX_IN_MEMORY: u64 = 4 << 30;
+
+const FORMATS: &str = "an X9 file, COF media, a tape image, a CSV index, or a zip, tar or gzip of those";
+
+/// The catalogs of some sources, in order.
+#[derive(Default)]
+pub struct Archive {
+    pub catalogs: Vec<Arc<Catalog>>,
+    /// Problems that lie between sources or keep a file from being one.
+    pub problems: Vec<Problem>,
+}
+
+impl Archive {
+    /// Every problem.
+    pub fn all_problems(&self) -> impl Iterator<Item = Problem> + '_ {
+        self.catalogs.iter().flat_map(|catalog| catalog.problems()).chain(self.problems.iter().cloned())
+    }
+
+    /// The problems of one level.
+    pub fn problems_of(&self, level: Level) -> impl Iterator<Item = Problem> + '_ {
+        let within = self
+            .catalogs
+            .iter()
+            .filter(move |catalog| catalog.count(level) > 0)
+            .flat_map(|catalog| catalog.problems());
+        within.chain(self.problems.iter().cloned()).filter(move |problem| problem.level == level)
+    }
+
+    /// How many problems have this level.
+    pub fn count(&self, level: Level) -> u64 {
+        let between = self.problems.iter().filter(|problem| problem.level == level).count() as u64;
+        between + self.catalogs.iter().map(|catalog| catalog.count(level)).sum::<u64>()
+    }
+}
+
+/// Remembers the parts seen so far, to notice a second copy of one.
+#[derive(Default)]
+pub(super) struct Copies(HashMap<(u64, u64), String>);
+
+impl Copies {
+    /// Adds a warning to `archive` for each of its parts that was seen before.
+    pub fn check(&mut self, archive: &mut Archive) {
+        for catalog in &archive.catalogs {
+            for part in catalog.contents.parts.iter().filter(|part| !part.items.is_empty()) {
+                let (source, count) =
+                    (catalog.unit.name.clone() + &part.member, part.items.end - part.items.start);
+                if let Some(first) = self.0.get(&(part.fingerprint, count)) {
+                    let message = format!("this is a second copy of {first}, so those items are there twice");
+                    archive.problems.push(Problem { level: Level::Warning, source, offset: 0, message });
+                } else {
+                    self.0.insert((part.fingerprint, count), source);
+                }
+            }
+        }
+    }
+}
+
+/// Makes catalogs.
+#[derive(Default)]
+pub struct Loader {
+    pub options: ScanOptions,
+    pub cache: Option<Cache>,
+    /// Where to keep what a device gives.
+    pub spool: Option<PathBuf>,
+    /// Folders that are never part of a source, besides the cache.
+    pub avoid: Vec<PathBuf>,
+    pub progress: Arc<Progress>,
+    /// Why the cache could not be written, if so.
+    pub cache_failure: OnceLock<String>,
+}
+
+impl Loader {
+    /// Catalogues everything under `paths`.
+    pub fn load(&self, paths: &[PathBuf]) -> io::Result<Archive> {
+        let mut found = self.walk(paths)?;
+        self.start_devices(&mut found.units)?;
+        let mut archive = self.load_found(found)?;
+        Copies::default().check(&mut archive);
+        Ok(archive)
+    }
+
+    pub(super) fn walk(&self, paths: &[PathBuf]) -> io::Result<Found> {
+        let cache = self.cache.iter().map(|cache| cache.folder().into());
+        source::walk(paths, &self.avoid.iter().cloned().chain(cache).collect::<Vec<_>>())
+    }
+
+    /// Opens the drives and pipes among `units` and starts to spool them.
+    pub(super) fn start_devices(&self, units: &mut [Unit]) -> io::Result<()> {
+        let mut devices: Vec<_> = units.iter_mut().filter(|unit| unit.shape == Shape::Device).collect();
+        if self.spool.is_some() && devices.len() != 1 {
+            return Err(io::Error::other(format!(
+                "--spool needs exactly one tape drive among the sources, and there are {}",
+                devices.len()
+            )));
+        }
+        for unit in &mut devices {
+            let cache =
+                self.cache.as_ref().map(Cache::folder).filter(|folder| tempfile::tempfile_in(folder).is_ok());
+            let folder = || SpoolPlace::Folder(cache.map_or_else(env::temp_dir, PathBuf::from));
+            let place = self.spool.clone().map_or_else(folder, SpoolPlace::Keep);
+            unit.spool = Some(Spool::start(&unit.files[0].0, &place, &self.progress).about(&unit.name)?);
+        }
+        Ok(())
+    }
+
+    /// Catalogues the units of `found`.
+    pub(super) fn load_found(&self, found: Found) -> io::Result<Archive> {
+        let Found { units, mut problems, .. } = found;
+        // Pictures come second: most of them turn out to belong to an index, and need no scan of their own.
+        let load = |units: &[Option<&Unit>]| {
+            self.progress.expect(
+                units.iter().flatten().flat_map(|unit| &unit.files).map(|(_, stamp)| stamp.len).sum(),
+            );
+            in_parallel(units, |unit| unit.map(|unit| self.catalog(unit)))
+        };
+        let first =
+            load(&units.iter().map(|unit| (!is_named_as_picture(unit)).then_some(unit)).collect::<Vec<_>>());
+        let indexes = first.iter().flatten().flatten().filter(|catalog| catalog.unit.shape == Shape::File);
+        let images =
+            indexes.flat_map(|catalog| catalog.files().iter().skip(1).map(|file| file.stamp().lasting()));
+        let images: HashSet<Stamp> = images.collect();
+        let is_image = |unit: &Unit| unit.files.iter().all(|(_, stamp)| images.contains(&stamp.lasting()));
+        let second = load(
+            &units
+                .iter()
+                .map(|unit| (is_named_as_picture(unit) && !is_image(unit)).then_some(unit))
+                .collect::<Vec<_>>(),
+        );
+
+        let mut catalogs = Vec::new();
+        for (unit, loaded) in units.iter().zip(first.into_iter().zip(second)) {
+            let mut report = |level, message| {
+                problems.push(Problem { level, source: unit.name.clone(), offset: 0, message })
+            };
+            match loaded.0.or(loaded.1) {
+                Some(Ok(catalog)) if catalog.contents.recognised => catalogs.push(catalog),
+                Some(Ok(_)) if is_image(unit) => {}
+                Some(Ok(_)) if unit.named => {
+                    let what = if unit.spool.is_none() && unit.files[0].1.len == 0 {
+                        "is empty, so it is"
+                    } else {
+                        "is"
+                    };
+                    return Err(io::Error::other(format!("{}: this {what} not {FORMATS}", unit.name)));
+                }
+                Some(Ok(_)) => report(
+                    Level::Warning,
+                    "this stray file is in no format that coffs reads and is left out".into(),
+                ),
+                Some(Err(error)) if unit.named => return Err(error).about(&unit.name),
+                Some(Err(error)) => report(Level::Damage, format!("this cannot be read: {error}")),
+                None => {}
+            }
+        }
+        let catalogs = self.join_tapes(catalogs)?;
+        let order = source::order_media_sets(&described(&catalogs), &mut problems);
+        if let Some(cache) = &self.cache {
+            cache.trim();
+        }
+        Ok(Archive { catalogs: order.into_iter().map(|at| catalogs[at].clone()).collect(), problems })
+    }
+
+    /// Replaces the catalogs of tapes that continue each other by one catalog of them all.
+    fn join_tapes(&self, catalogs: Vec<Arc<Catalog>>) -> io::Result<Vec<Arc<Catalog>>> {
+        let mut joined: Vec<_> = catalogs.iter().cloned().map(Some).collect();
+        for chain in source::continued_tapes(&described(&catalogs)) {
+            let files = chain.iter().flat_map(|&at| catalogs[at].unit.files.clone()).collect();
+            let first = &catalogs[chain[0]].unit;
+            let folder = |name: &str| name.rsplit_once('/').map_or(".", |(folder, _)| folder).to_owned();
+            let unit = Unit {
+                name: folder(&first.name),
+                short_name: folder(&first.short_name),
+                shape: Shape::Tapes,
+                files,
+                ..first.clone()
+            };
+            chain.iter().for_each(|&at| joined[at] = None);
+            joined[chain[0]] = Some(self.catalog(&unit).about(&first.name)?);
+        }
+        Ok(joined.into_iter().flatten().collect())
+    }
+
+    fn catalog(&self, unit: &Unit) -> io::Result<Arc<Catalog>> {
+        let cache = self.cache.as_ref().filter(|_| unit.spool.is_none() && !self.options.thorough);
+        if let Some(cache) = cache {
+            let slot = cache.slot(unit, &self.options);
+            if let Some(image) = cache.fetch(&slot)
+                && let Some(contents) = image.contents().filter(|contents| contents.is_current(&self.options))
+            {
+                self.progress.advance(unit.files.iter().map(|(_, stamp)| stamp.len).sum());
+                return Catalog::new(unit.clone(), contents, image).map(Arc::new);
+            }
+            let attempt = cache.create().and_then(|(file, pending)| {
+                let catalog = self.scan_into(file, unit, slot.seal)?;
+                Ok(catalog.inspect(|_| cache.commit(pending, &slot)))
+            });
+            match attempt {
+                Ok(catalog) => return catalog,
+                Err(error) => drop(self.cache_failure.set(format!("{}: {error}", cache.folder().display()))),
+            }
+        }
+        let attempt = self.nameless_file().and_then(|file| self.scan_into(file, unit, 0));
+        match attempt {
+            Err(_) if unit.files.iter().map(|(_, stamp)| stamp.len).sum::<u64>() <= MAX_IN_MEMORY => {
+                self.scan_into(memfd_create("coffs-catalog", MFdFlags::MFD_CLOEXEC)?.into(), unit, 0)?
+            }
+            _ => attempt.about(
+                "there is no room for its catalog; free some disk, or name another folder with --cache-dir",
+            )?,
+        }
+    }
+
+    /// A file for a catalog that is not to be kept.
+    pub(super) fn nameless_file(&self) -> io::Result<File> {
+        let cache = self.cache.as_ref().filter(|_| self.cache_failure.get().is_none());
+        cache.and_then(|cache| tempfile::tempfile_in(cache.folder()).ok()).map_or_else(tempfile::tempfile, Ok)
+    }
+
+    /// The outer error is the fault of `file`, the inner one of the source.
+    fn scan_into(&self, file: File, unit: &Unit, seal: u64) -> io::Result<io::Result<Arc<Catalog>>> {
+        let mut writer = Writer::new(file);
+        let catalog = self.scan(unit, &mut writer).and_then(|contents| {
+            let image = writer.finish(&contents, seal)?;
+            Catalog::new(unit.clone(), contents, image).map(Arc::new)
+        });
+        if writer.failed { catalog.map(Ok) } else { Ok(catalog) }
+    }
+
+    pub(super) fn scan(&self, unit: &Unit, store: &mut dyn source::Store) -> io::Result<Contents> {
+        // A tape may be read as it runs. Other formats need to know where they end.
+        unit.spool.iter().filter(|spool| !spool.is_tape()).try_for_each(|spool| spool.finish())?;
+        let scan = AssertUnwindSafe(|| source::scan(unit, &self.options, &self.progress, store));
+        let contents = panic::catch_unwind(scan)
+            .unwrap_or_else(|_| Err(io::Error::other("a fault in coffs stopped the scan")));
+        unit.spool.iter().try_for_each(|spool| spool.finish())?;
+        contents
+    }
+}
+
+fn described(catalogs: &[Arc<Catalog>]) -> Vec<(&Unit, &Contents)> {
+    catalogs.iter().map(|catalog| (&catalog.unit, &catalog.contents)).collect()
+}
+
+fn is_named_as_picture(unit: &Unit) -> bool {
+    const ENDINGS: [&str; 8] = ["tif", "tiff", "jpg", "jpeg", "png", "jp2", "j2k", "fpx"];
+    let ending = unit.name.rsplit('.').next().unwrap_or_default();
+    unit.shape == Shape::File && ENDINGS.iter().any(|known| known.eq_ignore_ascii_case(ending))
+}
