@@ -1,0 +1,290 @@
+//! Filling suites and volumes with items, in order. A suite that has been made never changes.
+
+use std::io;
+use std::sync::Arc;
+
+use super::images::{Images, Offsets, item_len};
+use super::room::{DEFAULT_SUITE_SIZE, MAX_FILE, Room};
+use super::{Form, Identity, MediaSet, Suite, Volume};
+use crate::catalog::{Catalog, Entry, Filter, Selection, Totals};
+use crate::format::cof::{self, DataFile, FoundMedia, FoundSuite, MediaHeader, SuiteNumber};
+use crate::model::{Level, Problem, ReadAt};
+use crate::source::Format;
+
+/// Which items go on the media, and how they are split.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub form: Form,
+    /// The capacity of one medium; without it there is one volume of any size.
+    pub media: Option<u64>,
+    pub suite_size: Option<u64>,
+    pub identity: Identity,
+    pub filter: Filter,
+}
+
+/// The suites of one volume.
+#[derive(Clone, Default)]
+struct Member {
+    suites: Vec<Arc<Suite>>,
+    room: Room,
+}
+
+/// Packs catalogs into a media set, all at once or as they arrive.
+#[derive(Clone)]
+pub struct Packer {
+    layout: Layout,
+    /// The first volume's header. It is settled by the first sources.
+    header: MediaHeader,
+    has_sources: bool,
+    members: Vec<Member>,
+    /// While every suite is a source's own: whether that source ends its media set.
+    kept_last: Option<bool>,
+    shown: Vec<Arc<Volume>>,
+    totals: Totals,
+}
+
+impl Packer {
+    /// Starts with no suite.
+    pub fn new(layout: Layout) -> Self {
+        let header = layout.identity.header(&[]);
+        let (members, shown) = (vec![Member::default()], Vec::new());
+        Self {
+            layout,
+            header,
+            has_sources: false,
+            members,
+            kept_last: None,
+            shown,
+            totals: Totals::default(),
+        }
+    }
+
+    /// What the packed items add up to.
+    pub fn totals(&self) -> Totals {
+        self.totals
+    }
+
+    /// Packs the items of `catalogs` as new suites, and returns warnings. After an error nothing has changed.
+    pub fn add(&mut self, catalogs: &[Arc<Catalog>]) -> io::Result<Vec<Problem>> {
+        let mut next = self.clone();
+        if !next.has_sources && !catalogs.is_empty() {
+            (next.header, next.has_sources) = (self.layout.identity.header(catalogs), true);
+        }
+        let items = Selection::new(catalogs, &self.layout.filter);
+        let warnings = if next.keep(catalogs, &items) { Vec::new() } else { next.pack(&items)? };
+        next.totals += items.totals();
+        *self = next;
+        Ok(warnings)
+    }
+
+    /// The media set as it stands. Unless it is `unfinished`, it has its trailers and at least one suite.
+    pub fn media_set(&mut self, unfinished: bool) -> io::Result<MediaSet> {
+        if !unfinished && self.next_number().is_none() {
+            self.close_suite(Selection::default(), Offsets::new())?;
+        }
+        let edition = self.shown.last().map_or(0, |volume| volume.edition + 1);
+        let several = self.members.len() > 1;
+        let volumes = self.members.iter().enumerate().map(|(at, member)| {
+            let first_suite = member.suites.first().map_or(self.header.first_suite, |suite| suite.number());
+            let header = MediaHeader {
+                first_suite,
+                member: self.header.member.saturating_add(at as u32),
+                ..self.header.clone()
+            };
+            let last = if at + 1 < self.members.len() {
+                Some(false)
+            } else {
+                (!unfinished).then(|| self.kept_last.unwrap_or(true))
+            };
+            match self.shown.get(at) {
+                Some(old)
+                    if (&old.header, old.suites.len(), old.last) == (&header, member.suites.len(), last) =>
+                {
+                    old.clone()
+                }
+                _ => {
+                    let (label, size) = (
+                        self.layout.identity.label(&header, several),
+                        member.room.on_medium(self.layout.form),
+                    );
+                    Arc::new(Volume::new(header, label, member.suites.as_slice().into(), last, edition, size))
+                }
+            }
+        });
+        self.shown = volumes.collect();
+        Ok(MediaSet { volumes: self.shown.clone(), split: self.layout.media.is_some() })
+    }
+
+    /// The number of the next suite, unless it is the first.
+    fn next_number(&self) -> Option<SuiteNumber> {
+        self.members
+            .iter()
+            .rev()
+            .find_map(|member| member.suites.last())
+            .map(|suite| SuiteNumber(suite.number().0 + 1))
+    }
+
+    fn member(&mut self) -> &mut Member {
+        self.members.last_mut().expect("there is always a member")
+    }
+
+    fn push(&mut self, images: Arc<Images>, header: Vec<u8>) {
+        let form = self.layout.form;
+        let room = Room::of_suite(form, images.items.len(), images.len());
+        let member = self.member();
+        member.room = member.room + room;
+        member.suites.push(Suite::new(images, header, form));
+    }
+
+    /// Takes over the suites of COF media as they are, if they are whole, are all there is, and need no new numbers.
+    fn keep(&mut self, catalogs: &[Arc<Catalog>], items: &Selection) -> bool {
+        let mut found: Vec<(&Catalog, &FoundSuite)> = Vec::new();
+        let mut volumes: Vec<&FoundMedia> = Vec::new();
+        for (catalog, part) in
+            catalogs.iter().flat_map(|catalog| catalog.contents.parts.iter().map(move |part| (catalog, part)))
+        {
+            let Format::Cof(media) = &part.format else { return false };
+            if media.suites.iter().map(|suite| suite.items).sum::<u64>() != part.items.end - part.items.start
+            {
+                return false;
+            }
+            found.extend(media.suites.iter().map(|suite| (&**catalog, suite)));
+            volumes.push(media);
+        }
+        let Layout { media, suite_size, filter, .. } = &self.layout;
+        let first =
+            self.next_number().or(found.first().map(|(_, suite)| suite.number)).unwrap_or(SuiteNumber(1));
+        let is_sound = |((_, suite), number): (&(&Catalog, &FoundSuite), u32)| {
+            suite.intact
+                && suite.number.0 == number
+                && (1..=SuiteNumber::MAX.0).contains(&number)
+                && suite.items <= DataFile::SUITE.max_rows()
+        };
+        let keeps = media.is_none()
+            && suite_size.is_none()
+            && filter.is_empty()
+            && (self.next_number().is_none() || self.kept_last.is_some())
+            && found.iter().map(|(_, suite)| suite.items).sum::<u64>() == items.len()
+            && found.iter().zip(first.0..).all(is_sound);
+        let (true, Some(first_volume), Some(last_volume)) = (keeps, volumes.first(), volumes.last()) else {
+            return false;
+        };
+        if self.next_number().is_none() {
+            self.header.member = first_volume.header.as_ref().map_or(1, |header| header.member.max(1));
+        }
+        self.kept_last = Some(last_volume.last_member.unwrap_or(true));
+        let mut start = 0;
+        for (catalog, suite) in found {
+            let stream = catalog.stream(suite.file as u32).clone();
+            self.push(
+                Images::kept(suite, self.header.date, items.slice(start..start + suite.items), stream),
+                suite.header.clone(),
+            );
+            start += suite.items;
+        }
+        true
+    }
+
+    fn pack(&mut self, items: &Selection) -> io::Result<Vec<Problem>> {
+        let suite_size = self.layout.suite_size.unwrap_or(DEFAULT_SUITE_SIZE);
+        let mut warnings = Vec::new();
+        let (mut start, mut open) = (0, Offsets::new());
+        let mut sure = self.sure_space();
+        for entry in items.iter_from(0) {
+            let len = item_len(&entry);
+            if Room::at_most(open.rows() + 1, open.file_len() + len) > sure {
+                if open.rows() > 0 && !(self.fits_suite(&open, len) && self.fits_medium(&open, len)) {
+                    let end = start + open.rows();
+                    self.close_suite(items.slice(start..end), open)?;
+                    (start, open) = (end, Offsets::new());
+                    sure = self.sure_space();
+                }
+                if open.rows() == 0 {
+                    self.make_room(&entry, &open, len)?;
+                    sure = self.sure_space();
+                    if !self.fits_suite(&open, len) {
+                        let message = format!(
+                            "this item does not fit a suite of {suite_size} bytes and gets a larger one of its own"
+                        );
+                        warnings.push(problem(&entry, message));
+                    }
+                }
+            }
+            open.push(&entry, len);
+        }
+        if open.rows() > 0 {
+            self.close_suite(items.slice(start..items.len()), open)?;
+        }
+        Ok(warnings)
+    }
+
+    /// Starts a new volume if a suite of this one item does not fit the present one.
+    fn make_room(&mut self, entry: &Entry, empty: &Offsets, len: u64) -> io::Result<()> {
+        if !self.fits_medium(empty, len) && !self.member().suites.is_empty() {
+            self.members.push(Member::default());
+        }
+        let needs = Room::of_suite(self.layout.form, 1, empty.file_len() + len).on_medium(self.layout.form);
+        let message = match self.layout.media {
+            _ if empty.file_len() + len > MAX_FILE => {
+                format!("this item has {len} bytes, more than a file on a disc can hold")
+            }
+            Some(capacity) if needs > capacity => {
+                format!(
+                    "a volume with this item alone needs {needs} bytes, but the medium holds {capacity}; choose a larger --media"
+                )
+            }
+            _ => return Ok(()),
+        };
+        Err(io::Error::other(problem(entry, message).to_string()))
+    }
+
+    /// A suite that takes no more than this by [`Room::at_most`] meets every limit.
+    fn sure_space(&mut self) -> u64 {
+        let Layout { form, media, suite_size, .. } = self.layout;
+        let on_medium = media.map_or(u64::MAX, |capacity| self.member().room.sure_space(form, capacity));
+        suite_size.unwrap_or(DEFAULT_SUITE_SIZE).min(on_medium).min(MAX_FILE)
+    }
+
+    fn fits_suite(&self, open: &Offsets, len: u64) -> bool {
+        let (rows, images) = (open.rows() + 1, open.file_len() + len);
+        rows <= DataFile::SUITE.max_rows()
+            && images <= MAX_FILE
+            // By the disc form, so that one cap gives the same suites on disc and on tape.
+            && Room::of_suite(Form::Disc, rows, images).bytes <= self.layout.suite_size.unwrap_or(DEFAULT_SUITE_SIZE)
+    }
+
+    fn fits_medium(&mut self, open: &Offsets, len: u64) -> bool {
+        let Layout { form, media, .. } = self.layout;
+        let used = self.member().room;
+        media.is_none_or(|capacity| {
+            (used + Room::of_suite(form, open.rows() + 1, open.file_len() + len)).on_medium(form) <= capacity
+        })
+    }
+
+    fn close_suite(&mut self, items: Selection, offsets: Offsets) -> io::Result<()> {
+        let number = self.next_number().unwrap_or(SuiteNumber(1));
+        if number > SuiteNumber::MAX {
+            let most = SuiteNumber::MAX.0;
+            return Err(io::Error::other(format!(
+                "a media set holds at most {most} file suites; choose a larger --suite-size or --media, or fewer items"
+            )));
+        }
+        self.kept_last = None;
+        self.push(Images::made(number, self.header.date, items, offsets), cof::suite_header(number));
+        match self.layout.media.map(|capacity| (capacity, self.member().room.on_medium(self.layout.form))) {
+            Some((capacity, needs)) if needs > capacity => Err(io::Error::other(format!(
+                "even an empty volume needs {needs} bytes, but the medium holds {capacity}; choose a larger --media"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn problem(entry: &Entry, message: String) -> Problem {
+    Problem {
+        level: Level::Warning,
+        source: entry.catalog.unit.name.clone() + entry.member(),
+        offset: entry.offset(),
+        message,
+    }
+}

@@ -1,0 +1,109 @@
+//! A file suite: the files of one group of items (COF 8.3).
+
+use std::sync::{Arc, OnceLock};
+
+use super::images::Images;
+use super::text::{self, Sums};
+use super::{Form, Index, Table};
+use crate::format::cof::{self, DataFile, SuiteFile, SuiteNumber, Tally};
+use crate::model::{Bytes, Date, Sum, in_parallel};
+
+/// The files of one suite.
+pub struct Suite {
+    pub(super) images: Arc<Images>,
+    header: Bytes,
+    summed: Arc<[Summed]>,
+    trailer: Bytes,
+}
+
+/// A file that the suite's trailer describes.
+pub(super) struct Summed {
+    file: SuiteFile,
+    bytes: Bytes,
+    images: Arc<Images>,
+    sum: OnceLock<Sum>,
+}
+
+impl Summed {
+    /// Works out the checksum, once.
+    pub fn sum(&self) -> Sum {
+        *self.sum.get_or_init(|| match self.file {
+            SuiteFile::Images => self.images.sum(),
+            _ => sum_of_made(&self.bytes),
+        })
+    }
+}
+
+fn sum_of_made(bytes: &Bytes) -> Sum {
+    Sum::of_all(&**bytes).expect("only an Images File is read from a source, so no other can fail")
+}
+
+impl Suite {
+    pub(super) fn new(images: Arc<Images>, header: Vec<u8>, form: Form) -> Arc<Self> {
+        let table = Table::new([images.clone()]);
+        let summed = form.files().iter().filter_map(|&file| {
+            let bytes: Bytes = match file {
+                SuiteFile::Header | SuiteFile::Trailer => return None,
+                SuiteFile::Data => table.data_file(DataFile::SUITE, images.date),
+                SuiteFile::Images => images.clone(),
+                SuiteFile::Index(field) => Index::new(table.clone(), field),
+            };
+            Some(Summed { file, bytes, images: images.clone(), sum: OnceLock::new() })
+        });
+        let summed: Arc<[Summed]> = summed.collect();
+        let (number, files) = (images.number, summed.clone());
+        let trailer = text::trailer(move |sums| {
+            if sums == Sums::True && files.iter().any(|file| file.sum.get().is_none()) {
+                in_parallel(&files, Summed::sum);
+            }
+            let tally = |file: &Summed| Tally {
+                len: file.bytes.len(),
+                sum: if sums == Sums::True { file.sum() } else { Sum(0) },
+            };
+            cof::suite_trailer(number, &files.iter().map(|file| (file.file, tally(file))).collect::<Vec<_>>())
+        });
+        Arc::new(Self { images, header: Arc::new(header), summed, trailer })
+    }
+
+    /// The suite's number within its media set.
+    pub fn number(&self) -> SuiteNumber {
+        self.images.number
+    }
+
+    /// The media date when the suite was packed.
+    pub fn date(&self) -> Date {
+        self.images.date
+    }
+
+    /// The number of items.
+    pub fn rows(&self) -> u64 {
+        self.images.items.len()
+    }
+
+    /// The files that [`Form::files`] names, in its order.
+    pub fn files(&self) -> impl Iterator<Item = (SuiteFile, &Bytes)> {
+        let summed = self.summed.iter().map(|summed| (summed.file, &summed.bytes));
+        [(SuiteFile::Header, &self.header)]
+            .into_iter()
+            .chain(summed)
+            .chain([(SuiteFile::Trailer, &self.trailer)])
+    }
+
+    pub(super) fn summed(&self) -> &[Summed] {
+        &self.summed
+    }
+
+    /// The length and checksum of all the suite's files together (COF 10).
+    pub(super) fn tally(&self, sums: Sums) -> Tally {
+        let len = self.files().map(|(_, bytes)| bytes.len()).sum();
+        let sum = match sums {
+            Sums::True => {
+                sum_of_made(&self.header)
+                    + self.summed.iter().map(Summed::sum).sum()
+                    + sum_of_made(&self.trailer)
+            }
+            Sums::Zero => Sum(0),
+        };
+        Tally { len, sum }
+    }
+}

@@ -1,0 +1,194 @@
+//! The `items` view, for people: pictures by date and by account, and one table over all suites (COF 4.4).
+
+use std::io;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::listing::Listing;
+use super::pictures::{Picture, pictures, row_of};
+use super::{Entry, Folder, Id, Node};
+use crate::format::cof::{DataFile, INDEXES};
+use crate::media::{Index, MediaSet, Table};
+use crate::model::{Date, Field, Row};
+
+pub(super) fn root(set: &MediaSet) -> io::Result<Arc<dyn Folder>> {
+    let (table, date, edition) = (set.table(), set.latest().header.date, set.latest().edition);
+    let most = DataFile::ALL_SUITES.max_rows();
+    if table.rows() > most {
+        let message = format!(
+            "a dBASE table holds at most {most} of these items, and there are {}; narrow them with --since and --until",
+            table.rows()
+        );
+        return Err(io::Error::other(message));
+    }
+    let indexes = INDEXES.map(|(prefix, field)| (prefix, field, Index::new(table.clone(), field)));
+    let mut nodes = Vec::new();
+    for (name, wanted) in [("by-account", Field::Account), ("by-date", Field::ProcessDate)] {
+        nodes.extend(indexes.iter().filter(|(_, field, _)| *field == wanted).map(|(_, field, index)| {
+            let grouping = Grouping {
+                table: table.clone(),
+                field: *field,
+                index: index.clone(),
+                date,
+                groups: OnceLock::new(),
+            };
+            (name.to_owned(), Node::Folder(Arc::new(Groups(Arc::new(grouping)))))
+        }));
+    }
+    nodes.push(("items.csv".into(), Node::File(Arc::new(Listing::new(table.clone())))));
+    nodes.push(("ITEMS.DBF".into(), Node::File(table.data_file(DataFile::ALL_SUITES, date))));
+    nodes.extend(indexes.map(|(prefix, _, index)| (format!("{prefix}ITEMS.NDX"), Node::File(index))));
+    let entries = nodes.into_iter().enumerate().map(|(at, (name, node))| {
+        let id = Id::top(at).edition(if matches!(node, Node::File(_)) { edition } else { 0 });
+        Entry { name, id, date, node }
+    });
+    Ok(Arc::new(entries.collect::<Vec<_>>()))
+}
+
+/// The name of the folder of a process date.
+pub(super) fn date_folder(date: Date) -> String {
+    date.known().map_or_else(|| "undated".into(), |date| date.to_string())
+}
+
+/// The name of an account's folder. All but digits, capitals and inner dashes is written as `%XX`,
+/// so that it is no path, and no two accounts share a name in any letter case.
+fn account_folder(account: &str) -> String {
+    let spell = |(at, c): (usize, char)| match c {
+        '0'..='9' | 'A'..='Z' => c.to_string(),
+        '-' if at > 0 => c.to_string(),
+        _ => format!("%{:02X}", u32::from(c)),
+    };
+    account.chars().enumerate().map(spell).collect()
+}
+
+/// The items grouped by one field.
+struct Grouping {
+    table: Arc<Table>,
+    field: Field,
+    index: Arc<Index>,
+    date: Date,
+    groups: OnceLock<Sorted>,
+}
+
+/// The rows in key order, and each group's range among them, in the order of the groups' names.
+struct Sorted {
+    order: Arc<[u32]>,
+    groups: Vec<Range<u32>>,
+}
+
+impl Grouping {
+    fn name(&self, row: &Row) -> String {
+        if self.field == Field::Account {
+            account_folder(row.account.as_str())
+        } else {
+            date_folder(row.process_date)
+        }
+    }
+
+    fn name_of(&self, row: u32) -> String {
+        self.name(&self.table.get(row.into()).row())
+    }
+
+    fn sorted(&self) -> &Sorted {
+        self.groups.get_or_init(|| {
+            let order = self.index.order();
+            let row = |number: &u32| self.table.get((*number).into()).row();
+            let mut end = 0;
+            let runs = order.chunk_by(|one, next| row(one).get(self.field) == row(next).get(self.field));
+            let mut groups: Vec<_> = runs
+                .map(|run| {
+                    end += run.len() as u32;
+                    end - run.len() as u32..end
+                })
+                .collect();
+            groups.sort_by_cached_key(|group| self.name_of(order[group.start as usize]).to_ascii_uppercase());
+            Sorted { order, groups }
+        })
+    }
+}
+
+/// `by-date` or `by-account`.
+struct Groups(Arc<Grouping>);
+
+impl Folder for Groups {
+    fn entry(&self, position: usize) -> Option<Entry> {
+        let grouping = &self.0;
+        let Sorted { order, groups } = grouping.sorted();
+        let ranks = groups.get(position)?.clone();
+        let first = order[ranks.start as usize];
+        Some(Entry {
+            name: grouping.name_of(first),
+            id: Id::of_item(first, None, grouping.field == Field::Account),
+            date: grouping.date,
+            node: Node::Folder(Arc::new(Group { grouping: grouping.clone(), ranks, ends: OnceLock::new() })),
+        })
+    }
+
+    fn find(&self, name: &str) -> Option<Entry> {
+        let (Sorted { order, groups }, name) = (self.0.sorted(), name.to_ascii_uppercase());
+        let name_of = |group: &Range<u32>| self.0.name_of(order[group.start as usize]).to_ascii_uppercase();
+        self.entry(groups.binary_search_by(|group| name_of(group).cmp(&name)).ok()?)
+    }
+}
+
+/// The pictures of the items that share a date or an account.
+struct Group {
+    grouping: Arc<Grouping>,
+    ranks: Range<u32>,
+    /// For each item, how many pictures there are up to and with it.
+    ends: OnceLock<Vec<usize>>,
+}
+
+impl Group {
+    fn rows(&self) -> &[u32] {
+        &self.grouping.sorted().order[self.ranks.start as usize..self.ranks.end as usize]
+    }
+
+    fn file(&self, row: u32, wanted: impl Fn(usize, &Picture) -> bool) -> Option<Entry> {
+        let item = self.grouping.table.get(row.into());
+        let (view, picture) =
+            pictures(item, row.into()).enumerate().find(|(view, picture)| wanted(*view, picture))?;
+        Some(Entry {
+            id: Id::of_item(row, Some(view), self.grouping.field == Field::Account),
+            date: item.row().process_date.known().unwrap_or(self.grouping.date),
+            node: Node::File(picture.bytes()),
+            name: picture.name,
+        })
+    }
+}
+
+impl Folder for Group {
+    fn entry(&self, position: usize) -> Option<Entry> {
+        let ends = self.ends.get_or_init(|| {
+            let counts = self.rows().iter().map(|&row| self.grouping.table.get(row.into()).views().len());
+            counts
+                .scan(0, |end, count| {
+                    *end += count;
+                    Some(*end)
+                })
+                .collect()
+        });
+        let at = ends.partition_point(|&end| end <= position);
+        let within = position - at.checked_sub(1).map_or(0, |before| ends[before]);
+        self.file(*self.rows().get(at)?, |view, _| view == within)
+    }
+
+    fn find(&self, name: &str) -> Option<Entry> {
+        let row = u32::try_from(row_of(name)?).ok()?;
+        self.rows().binary_search(&row).ok()?;
+        self.file(row, |_, picture| picture.name.eq_ignore_ascii_case(name))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::account_folder;
+
+    #[test]
+    fn an_account_cannot_make_a_path_or_meet_another() {
+        assert_eq!(
+            ["00-12", "../1", "5*A", "5*a", "-1", "%2A"].map(account_folder),
+            ["00-12", "%2E%2E%2F1", "5%2AA", "5%2A%61", "%2D1", "%252A"]
+        );
+    }
+}

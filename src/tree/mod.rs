@@ -1,0 +1,107 @@
+//! The views, as one read-only tree interface. A tree never changes; a live mount is given a new one.
+
+mod cof;
+mod datasets;
+mod id;
+mod items;
+mod listing;
+mod pictures;
+
+use std::io;
+use std::sync::Arc;
+
+pub use datasets::datasets;
+pub use id::Id;
+pub use listing::{write_header, write_row};
+pub use pictures::{Picture, pictures};
+
+use crate::media::{Form, MediaSet};
+use crate::model::{Bytes, Date};
+
+/// A file or folder with its name.
+#[derive(Clone)]
+pub struct Entry {
+    pub name: String,
+    pub id: Id,
+    pub date: Date,
+    pub node: Node,
+}
+
+/// What a name stands for.
+#[derive(Clone)]
+pub enum Node {
+    File(Bytes),
+    Folder(Arc<dyn Folder>),
+}
+
+/// A list of entries whose names differ in more than letter case.
+pub trait Folder: Send + Sync {
+    /// The entry at this position, if the folder has so many.
+    fn entry(&self, position: usize) -> Option<Entry>;
+
+    /// The entry with this name, in any letter case.
+    fn find(&self, name: &str) -> Option<Entry>;
+}
+
+impl dyn Folder {
+    /// The entries from `position` on.
+    pub fn entries_from(&self, position: usize) -> impl Iterator<Item = Entry> {
+        (position..).map_while(|position| self.entry(position))
+    }
+}
+
+impl Folder for Vec<Entry> {
+    fn entry(&self, position: usize) -> Option<Entry> {
+        self.get(position).cloned()
+    }
+
+    fn find(&self, name: &str) -> Option<Entry> {
+        self.iter().find(|entry| entry.name.eq_ignore_ascii_case(name)).cloned()
+    }
+}
+
+/// A whole view.
+#[derive(Clone)]
+pub struct Tree {
+    pub root: Arc<dyn Folder>,
+    pub date: Date,
+    /// About how many bytes and files it holds.
+    pub bytes: u64,
+    pub files: u64,
+}
+
+/// The ways to show a media set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shown {
+    Cof,
+    Iso,
+    Tape,
+    Items,
+}
+
+impl Shown {
+    /// The form in which the media set must be packed.
+    pub fn form(self) -> Form {
+        if self == Self::Tape { Form::Tape } else { Form::Disc }
+    }
+}
+
+impl Tree {
+    /// Shows `set`. Reads no source and builds no index.
+    pub fn new(shown: Shown, set: &MediaSet) -> io::Result<Self> {
+        let root = match shown {
+            Shown::Cof => cof::folders(set),
+            Shown::Iso => cof::images(set, "DISC", "ISO", |volume| volume.disc_image())?,
+            Shown::Tape => cof::images(set, "TAPE", "AWS", |volume| Ok(volume.tape_image()))?,
+            Shown::Items => items::root(set)?,
+        };
+        let suites = set.volumes.iter().flat_map(|volume| volume.suites.iter());
+        let lens = suites.flat_map(|suite| suite.files()).map(|(_, bytes)| bytes.len());
+        let ends =
+            set.volumes.iter().flat_map(|volume| volume.trailer_file.iter().chain([&volume.header_file]));
+        let (files, bytes) = lens
+            .chain(ends.map(|bytes| bytes.len()))
+            .fold((0, 0), |(files, bytes), len| (files + 1, bytes + len));
+        Ok(Self { root, date: set.latest().header.date, bytes, files })
+    }
+}
