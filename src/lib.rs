@@ -1,7 +1,16 @@
-//! Shows check archives as Federal Reserve Common Output Format (COF 1.4) media.
-#![allow(dead_code, unused_imports)]
+//! Shows X9 files, check archives and tapes as Federal Reserve Common Output Format (COF 1.4) media.
+//!
+//! The product is the `coffs` command. The library's whole interface is [`run`], which is that command.
 
+mod catalog;
+mod cli;
 mod device;
 mod format;
+mod fuse;
+mod media;
 mod model;
+mod source;
 mod specimen;
+mod tree;
+
+pub use cli::run;

@@ -1,0 +1,82 @@
+//! `coffs export`.
+
+use std::io::{self, Write};
+use std::{fs, process};
+
+use super::args::{Export, View};
+use super::output::Destination;
+use super::report::{self, Unit, say};
+use crate::device::{self, Drive};
+use crate::fuse;
+use crate::model::{About, Progress};
+
+pub fn run(flags: &Export) -> io::Result<()> {
+    let out = flags.out.display();
+    let summary = if device::is_tape(&flags.out) { to_tape(flags)? } else { to_folder(flags)? };
+    writeln!(io::stdout(), "exported to {out}: {summary}")
+}
+
+fn to_folder(flags: &Export) -> io::Result<String> {
+    let out = flags.out.display();
+    if flags.member.is_some() {
+        return Err(io::Error::other(format!("{out}: --member is for a tape drive, and this is none")));
+    }
+    // Without its drive, /dev/nst0 would become a folder in memory.
+    if flags.out.parent() == Some("/dev".as_ref()) {
+        return Err(io::Error::other(format!("{out}: there is no tape drive of this name")));
+    }
+    let destination = Destination::new(&flags.out, flags.overwrite).about(&out)?;
+    if let Some(source) = flags
+        .sources
+        .paths
+        .iter()
+        .find(|path| path.canonicalize().is_ok_and(|real| real.starts_with(destination.path())))
+    {
+        return Err(io::Error::other(format!("{out}: this would replace the source {}", source.display())));
+    }
+    let progress = std::sync::Arc::new(Progress::default());
+    let (partial, written) = (destination.partial.clone(), progress.clone());
+    fuse::on_signal(move |signal| {
+        // Until something is written, the hidden folder may be that of another export.
+        while written.get().0 > 0
+            && fs::remove_dir_all(&partial)
+                .is_err_and(|error| error.kind() == io::ErrorKind::DirectoryNotEmpty)
+        {}
+        process::exit(128 + signal as i32);
+    })?;
+    let mut loader = flags.showing.loader()?;
+    loader.avoid.extend([destination.path().into(), destination.partial.clone()]);
+    let built = flags.showing.build(&loader, &flags.sources.paths)?;
+    built.set.as_ref().and_then(|set| flags.showing.hint(set)).into_iter().for_each(say);
+    // The items view holds each picture twice.
+    progress.expect(built.tree.bytes * if flags.showing.view == View::Items { 2 } else { 1 });
+    let write = || destination.write(&*built.tree.root, flags.sync, &progress);
+    report::with_progress("writing", Unit::Bytes, &progress, write)
+        .about(format_args!("{out}: nothing was exported"))?;
+    Ok(built.summary)
+}
+
+fn to_tape(flags: &Export) -> io::Result<String> {
+    let out = flags.out.display();
+    if flags.showing.view != View::Tape {
+        return Err(io::Error::other(format!("{out}: a tape drive takes --view tape")));
+    }
+    // Opened first: an empty drive is better known before a long scan, and the drive cannot be a source as well.
+    let drive = Drive::open(&flags.out, true).about(&out)?;
+    let built = flags.showing.build(&flags.showing.loader()?, &flags.sources.paths)?;
+    let volumes = built.set.map(|set| set.volumes).unwrap_or_default();
+    let member = flags.member.or((volumes.len() == 1).then_some(1));
+    let Some((member, volume)) = member.and_then(|member| Some((member, volumes.get(member as usize - 1)?)))
+    else {
+        let message = format!(
+            "{out}: the set has {0} tapes; write each with its own --member, from 1 to {0}",
+            volumes.len()
+        );
+        return Err(io::Error::other(message));
+    };
+    let (image, progress) = (volume.tape_image(), Progress::default());
+    progress.expect(2 * image.len());
+    let write = || drive.write(image, flags.overwrite, &mut |bytes| progress.advance(bytes));
+    report::with_progress("writing and reading back", Unit::Bytes, &progress, write).about(&out)?;
+    Ok(format!("tape {member} of {}, read back and equal; the set has {}", volumes.len(), built.summary))
+}

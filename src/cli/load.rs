@@ -1,0 +1,183 @@
+//! From the flags that several commands share to catalogs, media and trees.
+
+use std::path::{self, PathBuf};
+use std::{env, io};
+
+use super::args::{Filters, Reading, Showing, View};
+use super::report::{self, Unit, count, say};
+use crate::catalog::{Archive, Cache, Filter, Loader};
+use crate::format::index;
+use crate::media::{Identity, Layout, MediaSet, Packer};
+use crate::model::{Date, Level, Problem};
+use crate::source::ScanOptions;
+use crate::tree::{self, Shown, Tree};
+
+impl Filters {
+    pub fn filter(&self) -> Filter {
+        Filter {
+            accounts: self.account.clone(),
+            routings: self.routing.clone(),
+            checks: self.check.clone(),
+            amounts: self.amount.clone(),
+            since: self.since.clone(),
+            until: self.until.clone(),
+            kinds: self.kind.clone(),
+        }
+    }
+}
+
+impl Reading {
+    /// A loader for these flags. A cache that cannot be opened is done without.
+    pub fn loader(&self, date: Option<Date>) -> io::Result<Loader> {
+        let index = index::Options {
+            columns: self.column.clone(),
+            amounts: self.amounts,
+            dates: self.dates,
+            encoding: self.encoding.clone(),
+            date,
+        };
+        let cache = self
+            .cache_folder()
+            .and_then(|folder| Cache::open(&folder, self.cache_size).map_err(say_cache_failed).ok());
+        let spool = self.spool.as_ref().map(path::absolute).transpose()?;
+        Ok(Loader {
+            options: ScanOptions { index, ..ScanOptions::default() },
+            cache,
+            spool,
+            ..Loader::default()
+        })
+    }
+
+    fn cache_folder(&self) -> Option<PathBuf> {
+        let base = || env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|base| base.is_absolute());
+        let default =
+            || base().or_else(|| Some(env::home_dir()?.join(".cache"))).map(|base| base.join("coffs"));
+        self.cache_dir.clone().or_else(default).filter(|_| !self.no_cache)
+    }
+}
+
+fn say_cache_failed(cause: impl std::fmt::Display) {
+    say(format_args!("the cache cannot be written, so the next run scans again: {cause}"));
+}
+
+/// Catalogues `sources`, with a progress bar.
+pub fn archive(loader: &Loader, sources: &[PathBuf]) -> io::Result<Archive> {
+    let archive = report::with_progress("reading", Unit::Bytes, &loader.progress, || loader.load(sources))?;
+    loader.cache_failure.get().into_iter().for_each(say_cache_failed);
+    Ok(archive)
+}
+
+/// A tree, and what to say of it.
+pub struct Built {
+    pub tree: Tree,
+    /// Absent for the datasets view.
+    pub set: Option<MediaSet>,
+    pub summary: String,
+}
+
+impl Showing {
+    pub fn loader(&self) -> io::Result<Loader> {
+        let mut loader = self.reading.loader(self.date)?;
+        loader.options.datasets_only = self.view == View::Datasets;
+        Ok(loader)
+    }
+
+    pub fn shown(&self) -> Shown {
+        match self.view {
+            View::Cof | View::Datasets => Shown::Cof,
+            View::Iso => Shown::Iso,
+            View::Tape => Shown::Tape,
+            View::Items => Shown::Items,
+        }
+    }
+
+    pub fn packer(&self) -> Packer {
+        Packer::new(Layout {
+            form: self.shown().form(),
+            media: self.media,
+            suite_size: self.suite_size,
+            identity: Identity {
+                from: self.from.clone(),
+                to: self.to.clone(),
+                date: self.date,
+                label: self.label.clone(),
+                source_id: self.source_id,
+            },
+            filter: self.filters.filter(),
+        })
+    }
+
+    /// Packs the archive, and adds to it the warnings that packing gives.
+    pub fn pack(&self, archive: &mut Archive) -> io::Result<Packer> {
+        let mut packer = self.packer();
+        let warnings = packer.add(&archive.catalogs)?;
+        archive.problems.extend(warnings);
+        if packer.totals().items == 0 && !self.filters.filter().is_empty() {
+            let source =
+                archive.catalogs.first().map(|catalog| catalog.unit.name.clone()).unwrap_or_default();
+            archive.problems.push(Problem {
+                level: Level::Warning,
+                source,
+                offset: 0,
+                message: no_match(archive),
+            });
+        }
+        Ok(packer)
+    }
+
+    /// Reads `sources`, judges their problems, and makes the view.
+    pub fn build(&self, loader: &Loader, sources: &[PathBuf]) -> io::Result<Built> {
+        let mut archive = archive(loader, sources)?;
+        let tape = archive.catalogs.iter().find(|catalog| !catalog.contents.tapes.is_empty()).cloned();
+        if self.view == View::Datasets {
+            self.policy.judge(&archive)?;
+            tape.ok_or_else(|| {
+                io::Error::other("--view datasets shows the files of a tape, and no source is one")
+            })?;
+            let tree = tree::datasets(&archive.catalogs);
+            return Ok(Built { summary: count(tree.files, "dataset"), tree, set: None });
+        }
+        if let Some(tape) =
+            tape.filter(|_| archive.catalogs.iter().all(|catalog| catalog.contents.parts.is_empty()))
+        {
+            archive
+                .problems_of(Level::Damage)
+                .take(5)
+                .for_each(|problem| say(format_args!("damage: {problem}")));
+            return Err(io::Error::other(format!(
+                "{}: this tape holds no check data; --view datasets shows its files",
+                tape.unit.name
+            )));
+        }
+        let mut packer = self.pack(&mut archive)?;
+        self.policy.judge(&archive)?;
+        let set = packer.media_set(false)?;
+        self.built(&packer, set)
+    }
+
+    pub fn built(&self, packer: &Packer, set: MediaSet) -> io::Result<Built> {
+        let suites = set.volumes.iter().map(|volume| volume.suites.len() as u64).sum();
+        let mut summary = format!("{} in {}", report::summary(&packer.totals()), count(suites, "suite"));
+        if set.split {
+            summary += &format!(" on {}", count(set.volumes.len() as u64, "volume"));
+        }
+        Ok(Built { tree: Tree::new(self.shown(), &set)?, set: Some(set), summary })
+    }
+
+    /// What to tell somebody who is about to burn a volume that no CD holds.
+    pub fn hint(&self, set: &MediaSet) -> Option<String> {
+        let size = set.latest().size;
+        let outgrows = !set.split && matches!(self.view, View::Cof | View::Iso) && size > super::values::CD;
+        outgrows.then(|| {
+            format!(
+                "at {} MB this volume outgrows a CD; --media cd or --media dvd splits it",
+                size / 1_000_000
+            )
+        })
+    }
+}
+
+pub fn no_match(archive: &Archive) -> String {
+    let items = archive.catalogs.iter().map(|catalog| catalog.totals().items).sum();
+    format!("no item matches the filters, of {} in all", count(items, "item"))
+}

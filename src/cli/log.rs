@@ -1,0 +1,48 @@
+//! Where a mount's log goes: a file, the terminal, or in the background the journal.
+
+use std::fs::File;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+use std::{env, io, panic};
+
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::layer::SubscriberExt;
+use tracing_subscriber::{Layer, fmt};
+
+use crate::model::{About, Level, Problem};
+
+/// Starts the log. `COFFS_LOG` sets its level.
+pub fn start(file: Option<&Path>, foreground: bool) -> io::Result<()> {
+    let layer = match file {
+        Some(path) => {
+            let file =
+                File::options().append(true).create(true).mode(0o600).open(path).about(path.display())?;
+            Some(fmt::layer().with_target(false).with_writer(file).boxed())
+        }
+        None if foreground => {
+            Some(fmt::layer().with_target(false).without_time().with_writer(io::stderr).boxed())
+        }
+        None => tracing_journald::layer()
+            .ok()
+            .map(|journal| journal.with_syslog_identifier("coffs".into()).boxed()),
+    };
+    let level = env::var("COFFS_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(LevelFilter::INFO);
+    // A program that calls the library may have a log of its own already.
+    let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(layer).with(level));
+    // A panic's message may quote data, so only its place is logged.
+    panic::set_hook(Box::new(|panic| {
+        tracing::error!(
+            "a fault in coffs at {}",
+            panic.location().map(ToString::to_string).unwrap_or_default()
+        )
+    }));
+    Ok(())
+}
+
+/// Logs a problem at its level.
+pub fn problem(problem: &Problem) {
+    match problem.level {
+        Level::Warning => tracing::warn!("{problem}"),
+        Level::Damage => tracing::error!("{problem}"),
+    }
+}

@@ -1,0 +1,183 @@
+//! `coffs mount`.
+
+use std::io::{self, Write};
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+use std::{fs, process, thread};
+
+use nix::unistd::{getgid, getuid};
+use parking_lot::Mutex;
+
+use super::args::{Mount, Showing};
+use super::load::Built;
+use super::log;
+use super::report::{self, Unit, count, say};
+use crate::catalog::{Arrivals, Batch, Loader};
+use crate::fuse::{self, Daemon, Inodes, Options, Session};
+use crate::media::Packer;
+use crate::model::{About, Level};
+
+/// After a signal, how long programs that have files open are still served.
+const GRACE: Duration = Duration::from_secs(2);
+/// How many warnings of one batch go into the log.
+const LOGGED: usize = 100;
+
+type Unmounter = Arc<Mutex<Option<Box<dyn FnMut() -> io::Result<()> + Send>>>>;
+
+pub fn run(flags: Mount) -> io::Result<()> {
+    let place = flags.mountpoint.display().to_string();
+    let mountpoint = fuse::prepare(&flags.mountpoint).about(&place)?;
+    let daemon = if flags.foreground { Daemon::foreground() } else { Daemon::background()? };
+    let unmounter = unmount_on_signal()?;
+    log::start(flags.log_file.as_deref(), flags.foreground)?;
+    let mut loader = flags.showing.loader()?;
+    refuse_to_hide(&mountpoint, &flags.sources, &loader).about(&place)?;
+    loader.avoid.extend(
+        [mountpoint.clone()]
+            .into_iter()
+            .chain(flags.log_file.iter().filter_map(|log| log.canonicalize().ok())),
+    );
+
+    let (built, live) = if flags.live {
+        let (live, built) = Live::start(&flags, loader)?;
+        (built, Some(live))
+    } else {
+        (flags.showing.build(&loader, &flags.sources)?, None)
+    };
+    let Built { tree, set, summary } = built;
+    let inodes = Inodes::new(tree);
+    let session = {
+        // A signal waits here, so that it finds either no mount or one that it can unmount.
+        let mut unmounter = unmounter.lock();
+        let made = !mountpoint.exists();
+        fs::create_dir_all(&mountpoint).about(&place)?;
+        let mut session = Session::mount(inodes.clone(), &mountpoint, options(&flags)?)
+            .about(&place)
+            .inspect_err(|_| {
+                let _ = made.then(|| fs::remove_dir(&mountpoint));
+            })?;
+        let mut handle = session.unmounter();
+        *unmounter = Some(Box::new(move || handle.unmount()));
+        session
+    };
+    // The mount is there whether or not anybody reads this.
+    let _ = writeln!(io::stdout(), "mounted {place}: {summary}");
+    set.and_then(|set| flags.showing.hint(&set)).into_iter().for_each(say);
+    if !flags.foreground || flags.log_file.is_some() {
+        tracing::info!("mounted {}: {summary}", mountpoint.display());
+    }
+    daemon.ready()?;
+    if let Some(live) = live {
+        thread::Builder::new().name("live".into()).spawn(move || live.follow(&flags.showing, &inodes))?;
+    }
+    session
+        .serve()
+        .inspect(|()| tracing::info!("unmounted {}", mountpoint.display()))
+        .inspect_err(|error| tracing::error!("{error}"))
+}
+
+fn unmount_on_signal() -> io::Result<Unmounter> {
+    let unmounter = Unmounter::default();
+    let shared = unmounter.clone();
+    fuse::on_signal(move |signal| {
+        let mut guard = shared.lock();
+        let Some(unmount) = &mut *guard else { process::exit(128 + signal as i32) };
+        if let Err(error) = unmount() {
+            tracing::error!("cannot unmount: {error}");
+            process::exit(1);
+        }
+        thread::sleep(GRACE);
+        process::exit(0);
+    })?;
+    Ok(unmounter)
+}
+
+/// A mount on top of its own sources would have to read from itself.
+fn refuse_to_hide(mountpoint: &Path, sources: &[PathBuf], loader: &Loader) -> io::Result<()> {
+    let cache = loader.cache.iter().map(|cache| cache.folder());
+    match sources
+        .iter()
+        .map(PathBuf::as_path)
+        .chain(cache)
+        .find(|path| path.canonicalize().is_ok_and(|real| real.starts_with(mountpoint)))
+    {
+        Some(hidden) => Err(io::Error::other(format!(
+            "a mount here would hide {}, which coffs needs; choose another folder",
+            hidden.display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn options(flags: &Mount) -> io::Result<Options> {
+    Ok(Options {
+        name: path::absolute(&flags.sources[0])?.display().to_string(),
+        uid: flags.uid.unwrap_or(getuid().as_raw()),
+        gid: flags.gid.unwrap_or(getgid().as_raw()),
+        umask: flags.umask.unwrap_or(if flags.allow_other { 0o022 } else { 0o077 }),
+        allow_other: flags.allow_other,
+        allow_rw_open: flags.allow_rw_open,
+        direct_io: flags.direct_io,
+        live: flags.live,
+        kernel: flags.options.clone(),
+    })
+}
+
+/// The part of a live mount that takes in new sources.
+struct Live {
+    arrivals: Arrivals,
+    packer: Packer,
+}
+
+impl Live {
+    fn start(flags: &Mount, loader: Loader) -> io::Result<(Self, Built)> {
+        // The daemon leaves its working folder.
+        let sources = flags.sources.iter().map(path::absolute).collect::<io::Result<_>>()?;
+        let (progress, policy) = (loader.progress.clone(), &flags.showing.policy);
+        let start = || Arrivals::start(loader, sources, policy.refuses(), flags.poll);
+        let (arrivals, mut batch) = report::with_progress("reading", Unit::Bytes, &progress, start)?;
+        for problem in &batch.left_out {
+            say(format_args!("left out until it changes: {problem}"));
+        }
+        let mut packer = flags.showing.pack(&mut batch.archive)?;
+        policy.judge(&batch.archive)?;
+        if !flags.foreground || flags.log_file.is_some() {
+            log_batch(&batch);
+        }
+        let set = packer.media_set(batch.unfinished)?;
+        let built = flags.showing.built(&packer, set)?;
+        Ok((Self { arrivals, packer }, built))
+    }
+
+    fn follow(mut self, showing: &Showing, inodes: &Inodes) {
+        while let Some(mut batch) = self.arrivals.next() {
+            let mut packer = self.packer.clone();
+            let built = packer.add(&batch.archive.catalogs).and_then(|warnings| {
+                batch.archive.problems.extend(warnings);
+                let set = packer.media_set(batch.unfinished)?;
+                showing.built(&packer, set)
+            });
+            log_batch(&batch);
+            let sources = count(batch.archive.catalogs.len() as u64, "new source");
+            match built {
+                Ok(built) => {
+                    self.packer = packer;
+                    inodes.replace(built.tree);
+                    if !batch.archive.catalogs.is_empty() {
+                        tracing::info!("took in {sources}; now {}", built.summary);
+                    }
+                }
+                Err(error) => tracing::error!("left out {sources}: {error}"),
+            }
+        }
+    }
+}
+
+fn log_batch(batch: &Batch) {
+    for problem in &batch.left_out {
+        tracing::error!("left out until it changes: {problem}");
+    }
+    let warnings = batch.archive.problems_of(Level::Warning).take(LOGGED);
+    batch.archive.problems_of(Level::Damage).chain(warnings).for_each(|problem| log::problem(&problem));
+}

@@ -1,0 +1,29 @@
+//! `coffs sample`.
+
+use std::io::{self, Write};
+
+use super::args::Sample;
+use super::output;
+use super::report::{self, Unit, count};
+use crate::model::{About, Progress};
+use crate::specimen;
+
+pub fn run(flags: &Sample) -> io::Result<()> {
+    let Sample { path, items, seed, view_size, overwrite } = flags;
+    match path.symlink_metadata() {
+        Ok(found) if !found.is_file() => Err(io::Error::other("this exists and is not a plain file")),
+        Ok(_) if !overwrite => {
+            Err(io::Error::other("this file exists; name a new one, or replace it with --overwrite"))
+        }
+        _ => Ok(()),
+    }
+    .about(path.display())?;
+    let progress = Progress::default();
+    progress.expect(*items);
+    let draw = |out: &mut dyn Write| {
+        specimen::write_x9(out, *items, *seed, *view_size as usize, &mut |done| progress.advance(done))
+    };
+    report::with_progress("drawing", Unit::Items, &progress, || output::write_file(path, *overwrite, draw))
+        .about(path.display())?;
+    writeln!(io::stdout(), "wrote {}: {}", path.display(), count(*items, "specimen item"))
+}

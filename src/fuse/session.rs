@@ -1,0 +1,82 @@
+//! Mounting, and serving until the mount is gone.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use fuser::{Config, MountOption, SessionACL, SessionUnmounter};
+use nix::unistd::{AccessFlags, access, geteuid};
+
+use super::Inodes;
+use super::forward::Forward;
+
+/// Enough that a few slow requests, such as the first read of a trailer, leave others served.
+const THREADS: usize = 8;
+
+/// How a tree is mounted.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// What `mount` and `df` show as the source.
+    pub name: String,
+    pub uid: u32,
+    pub gid: u32,
+    pub umask: u16,
+    pub allow_other: bool,
+    pub allow_rw_open: bool,
+    pub direct_io: bool,
+    /// The tree will be replaced, so the kernel must not remember names.
+    pub live: bool,
+    /// Passed to the kernel as they are.
+    pub kernel: Vec<String>,
+}
+
+/// A mount whose handshake with the kernel is done. Dropping it unmounts.
+pub struct Session(fuser::Session<Forward>);
+
+impl Session {
+    /// Mounts `inodes` on the folder `path`.
+    pub fn mount(inodes: Arc<Inodes>, path: &Path, options: Options) -> io::Result<Self> {
+        let mut config = Config::default();
+        config.n_threads = Some(THREADS);
+        config.acl = if options.allow_other { SessionACL::All } else { SessionACL::Owner };
+        config.mount_options = vec![
+            MountOption::FSName(options.name.replace([',', '\\'], "_")),
+            MountOption::CUSTOM("subtype=coffs".into()),
+            if options.allow_rw_open { MountOption::RW } else { MountOption::RO },
+            MountOption::NoAtime,
+            MountOption::DefaultPermissions,
+        ];
+        config.mount_options.extend(options.kernel.iter().cloned().map(MountOption::CUSTOM));
+        fuser::Session::new(Forward::new(inodes, options), path, &config).map(Self).map_err(with_cure)
+    }
+
+    /// Something that another thread can unmount with. Open files stay readable until they are closed.
+    pub fn unmounter(&mut self) -> SessionUnmounter {
+        self.0.unmount_callable()
+    }
+
+    /// Serves requests until the mount is gone.
+    pub fn serve(self) -> io::Result<()> {
+        self.0.run()
+    }
+}
+
+/// Says what to do about the usual reasons for a failed mount.
+fn with_cure(error: io::Error) -> io::Error {
+    const DEVICE: &str = "/dev/fuse";
+    let said = error.to_string();
+    let message = if !Path::new(DEVICE).exists() {
+        format!(
+            "{DEVICE} is missing; run `modprobe fuse`, or start the container with `--device {DEVICE}`. `coffs export` needs no FUSE"
+        )
+    } else if access(DEVICE, AccessFlags::R_OK | AccessFlags::W_OK).is_err() {
+        format!("you may not open {DEVICE}; as root, run `chmod 666 {DEVICE}`, which is its usual mode")
+    } else if said.contains("user_allow_other") {
+        "--allow-other needs a line `user_allow_other` in /etc/fuse.conf, or a mount as root".into()
+    } else if said.contains("no FUSE mount helper") && !geteuid().is_root() {
+        "fusermount3 is missing, and an ordinary user needs it to mount; install the package fuse3".into()
+    } else {
+        said.trim().into()
+    };
+    io::Error::new(error.kind(), message)
+}
