@@ -1,0 +1,13 @@
+//! Tests of the `coffs` command, through real mounts and other people's readers. `contrib/test` installs those.
+
+mod support;
+
+mod admin;
+
+mod archives;
+
+mod burning;
+
+mod mounting;
+
+mod tapes;
