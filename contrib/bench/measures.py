@@ -1,0 +1,219 @@
+"""Each figure of docs/performance.md, measured beside what it is compared with, and printed as a table row."""
+
+import argparse
+import os
+import struct
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from rig import Rig, Trial, evict, read_all, remove, run, timed
+
+MILLION = 1_000_000
+
+
+def row(measure: str, ours: str, other: str, result: str, goal: str = "", met: bool = True) -> None:
+    print(f"| {measure} | {ours} | {other} | {result} | {goal}{'' if met else ' **missed**'} |", flush=True)
+
+
+def ratio(measure: str, ours: float, name: str, other: float, most: float) -> None:
+    row(measure, f"{ours:.3f} s", f"{name} {other:.3f} s", f"{ours / other:.2f} x", f"at most {most} x", ours <= most * other)
+
+
+def mounting(rig: Rig, source: Path, first: bool = True, then: str = "") -> Trial:
+    def trial() -> float:
+        with rig.mount(source, first=first) as seconds:
+            return seconds + (timed((rig.point / then).read_bytes) if then else 0)
+
+    return trial
+
+
+def mount(rig: Rig) -> None:
+    source = rig.usual()
+    cat, alone, trailer = rig.medians(
+        lambda: timed(lambda: run("cat", source)), mounting(rig, source), mounting(rig, source, then="TRAILER.TXT")
+    )
+    ratio("First mount", alone, "cat", cat, 2)
+    ratio("First mount and TRAILER.TXT", trailer, "cat", cat, 3)
+
+
+def remount(rig: Rig) -> None:
+    source = rig.small(MILLION)
+    first, again = rig.medians(mounting(rig, source), mounting(rig, source, first=False))
+    ratio("Remount, 1,000,000 items", again, "first mount", first, 0.1)
+
+
+def read(rig: Rig) -> None:
+    source, image = rig.usual(), rig.squashed()
+
+    def rate(size: int) -> float:
+        start = time.perf_counter()
+        return read_all(rig.point, size) / (time.perf_counter() - start) / 1e9
+
+    def ours(size: int, flags: list[str]) -> float:
+        with rig.mount(source, *flags):
+            return rate(size)
+
+    def theirs(size: int) -> float:
+        with rig.mounted("squashfuse", image):
+            return rate(size)
+
+    for size, flags, least in ((32, [], 1.0), (128, [], 1.0), (1024, ["--direct-io"], 1.5)):
+        coffs, squash = rig.medians(partial(ours, size << 10, flags), partial(theirs, size << 10))
+        name = " ".join([f"Whole volume in {size} KiB reads", *(f"with `{flag}`" for flag in flags)])
+        row(
+            name,
+            f"{coffs:.2f} GB/s",
+            f"squashfuse {squash:.2f} GB/s",
+            f"{coffs / squash:.2f} x",
+            f"at least {least} x",
+            coffs >= least * squash,
+        )
+
+
+def writing(rig: Rig, *command: object) -> Trial:
+    """Times a command that makes `rig.out`, with nothing else waiting to be written."""
+
+    def trial() -> float:
+        os.sync()
+        try:
+            return timed(lambda: run(*command))
+        finally:
+            remove(rig.out)
+
+    return trial
+
+
+def burn(rig: Rig) -> None:
+    source, folder = rig.usual(), rig.exported()
+
+    def from_mount() -> float:
+        with rig.mount(source):
+            return writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, rig.point)()
+
+    ours, plain = rig.medians(from_mount, writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, folder))
+    ratio("xorriso from the mount", ours, "from a folder", plain, 1.2)
+
+
+def export(rig: Rig) -> None:
+    source = rig.usual()
+    ours, copy = rig.medians(
+        writing(rig, rig.coffs, "export", source, "--no-cache", "--out", rig.out), writing(rig, "cp", "--reflink=never", source, rig.out)
+    )
+    ratio("Export, scan included", ours, "cp", copy, 1.3)
+
+
+def seek_check(volume: Path, number: int) -> bytes:
+    """Finds the first check with this number or the next higher by index, row and offset, as a dBASE program would."""
+    with (volume / "CKN00001.NDX").open("rb", buffering=0) as index:
+        page, record = struct.unpack("<I", index.read(4))[0], 0
+        while page:
+            data = os.pread(index.fileno(), 512, 512 * page)
+            count = struct.unpack_from("<I", data)[0]
+            at = next((i for i in range(count) if struct.unpack_from("<d", data, 12 + 16 * i)[0] >= number), count)
+            page, record = struct.unpack_from("<II", data, 4 + 16 * at)
+    with (volume / "COF00001.DBF").open("rb", buffering=0) as table:
+        offset = int(os.pread(table.fileno(), 20, 417 + 125 * record - 20))
+    with (volume / "COF00001.IMG").open("rb", buffering=0) as images:
+        return os.pread(images.fileno(), 4096, offset)
+
+
+def seek(rig: Rig) -> None:
+    log = rig.work / "log"
+    with rig.daemon(rig.small(MILLION), log):
+        start = time.perf_counter()
+        item = seek_check(rig.point, 2000)
+        seconds = time.perf_counter() - start
+    built = log.read_text().count("building the")
+    found = item.startswith(b"Item\r\n") and b"II*\0" in item
+    row(
+        "One check by index, row and image, 1,000,000 items",
+        f"{seconds:.3f} s",
+        "",
+        f"{built} index built",
+        "only the one read",
+        found and built == 1,
+    )
+
+
+def anonymous_mb(pid: int) -> float:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("RssAnon:")) * 1024 / 1e6
+
+
+def watching(work: Callable[[], object], probe: Callable[[], float]) -> float:
+    """The largest value that `probe` gives while `work` runs."""
+    worker = threading.Thread(target=work)
+    worker.start()
+    most = probe()
+    while worker.is_alive():
+        time.sleep(0.002)
+        most = max(most, probe())
+    return most
+
+
+def memory(rig: Rig) -> None:
+    for name, source in (("one file", rig.small(MILLION)), ("10,000 files", rig.folder(10_000))):
+        remove(rig.cache)
+        with rig.daemon(source, rig.work / "log") as pid:
+            most = watching(lambda: read_all(rig.point, 128 << 10), partial(anonymous_mb, pid))
+        row(f"Peak anonymous memory, 1,000,000 items in {name}, fully read", f"{most:.0f} MB", "", "", "under 128 MB", most < 128)
+
+
+def scale(rig: Rig) -> None:
+    pairs = (("one file", rig.small(100_000), rig.small(MILLION)), ("10,000 files", rig.folder(1000), rig.folder(10_000)))
+    for name, tenth, whole in pairs:
+        few, many = rig.medians(mounting(rig, tenth, then="TRAILER.TXT"), mounting(rig, whole, then="TRAILER.TXT"))
+        ratio(f"First mount and TRAILER.TXT, 1,000,000 items in {name}", many, "a tenth of them", few, 12)
+
+
+def stall(rig: Rig) -> None:
+    with rig.mount(rig.small(MILLION), "--direct-io"), (rig.point / "COF00001.IMG").open("rb", buffering=0) as images:
+        start = time.perf_counter()
+        slowest = watching((rig.point / "TRAILER.TXT").read_bytes, lambda: timed(lambda: images.read(32 << 10)))
+        trailer = time.perf_counter() - start
+    row("Slowest read while TRAILER.TXT is made, 1,000,000 items", f"{slowest:.3f} s", f"the trailer {trailer:.3f} s", "")
+
+
+def cold(rig: Rig) -> None:
+    source = rig.usual()
+
+    def from_disk(trial: Trial) -> Trial:
+        def cold_trial() -> float:
+            evict(source)
+            return trial()
+
+        return cold_trial
+
+    def read_through() -> float:
+        with rig.mount(source):
+            return timed(lambda: read_all(rig.point, 128 << 10))
+
+    trials = (lambda: timed(lambda: run("cat", source)), mounting(rig, source), read_through)
+    cat, first, whole = rig.medians(*map(from_disk, trials))
+    for name, seconds in (("first mount", first), ("whole volume after a remount", whole)):
+        row(f"Cold page cache: {name}", f"{seconds:.3f} s", f"cat {cat:.3f} s", f"{seconds / cat:.2f} x")
+
+
+MEASURES = {measure.__name__: measure for measure in (mount, remount, read, burn, export, seek, memory, scale, stall, cold)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--coffs", type=Path, required=True)
+    parser.add_argument("--work", type=Path, required=True, help="a folder on disk for 11 GB of sources, which are kept")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"any of: {', '.join(MEASURES)}")
+    flags = parser.parse_args()
+    if unknown := set(flags.measures) - set(MEASURES):
+        parser.error(f"there is no measure {min(unknown)}")
+    rig = Rig(flags.coffs.resolve(), flags.work.resolve(), flags.rounds)
+    print("| Measure | coffs | Compared with | Result | Goal |\n|---|---|---|---|---|")
+    for name in flags.measures or MEASURES:
+        MEASURES[name](rig)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,137 @@
+"""The benchmark's sources, mounts and stopwatch."""
+
+import os
+import shutil
+import statistics
+import subprocess
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+LIMIT = 900
+"""Seconds after which a command counts as hung."""
+
+Trial = Callable[[], float]
+
+
+def run(*command: object) -> None:
+    # The time limit is timeout's: Python's own polls, which would round every time up.
+    done = subprocess.run(["timeout", str(LIMIT), *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+    if done.returncode:
+        raise SystemExit(f"{command[0]} failed: {done.stderr.decode(errors='replace')}")
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def read_all(folder: Path, size: int) -> int:
+    """Reads every file in `folder` in reads of `size` bytes, and returns the number of bytes."""
+    buffer, total = bytearray(size), 0
+    for path in sorted(folder.iterdir()):
+        with path.open("rb", buffering=0) as file:
+            while count := file.readinto(buffer):
+                total += count
+    return total
+
+
+def evict(path: Path) -> None:
+    """Takes a file out of the page cache."""
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+class Rig:
+    """A work folder, whose sources are made once and kept."""
+
+    def __init__(self, coffs: Path, work: Path, rounds: int) -> None:
+        self.coffs, self.work, self.rounds = coffs, work, rounds
+        self.point, self.cache, self.out = work / "mount", work / "cache", work / "out"
+        self.point.mkdir(parents=True, exist_ok=True)
+
+    def medians(self, *trials: Trial) -> list[float]:
+        """Runs the trials in turn, round after round, so that a change in the machine's mood hits them alike."""
+        os.sync()
+        rounds = [[trial() for trial in trials] for _ in range(1 + self.rounds)]
+        return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+
+    def made(self, name: str, make: Callable[[Path], object]) -> Path:
+        path, pending = self.work / name, self.work / "pending"
+        if not path.exists():
+            remove(pending)
+            make(pending)
+            pending.rename(path)
+        return path
+
+    def sample(self, items: int, view_size: int) -> Path:
+        return self.made(f"{items}x{view_size}.x9", lambda to: run(self.coffs, "sample", to, "--items", items, "--view-size", view_size))
+
+    def usual(self) -> Path:
+        return self.sample(50_000, 12_000)
+
+    def small(self, items: int) -> Path:
+        return self.sample(items, 1000)
+
+    def folder(self, files: int) -> Path:
+        """Files of 100 items with small views."""
+
+        def make(to: Path) -> None:
+            def one(seed: int) -> None:
+                run(self.coffs, "sample", to / f"{seed}.x9", "--items", 100, "--view-size", 1000, "--seed", seed)
+
+            to.mkdir()
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                list(pool.map(one, range(files)))
+
+        return self.made(f"{files}-files", make)
+
+    def exported(self) -> Path:
+        source = self.usual()
+        return self.made("exported", lambda to: run(self.coffs, "export", source, "--out", to, "--no-cache"))
+
+    def squashed(self) -> Path:
+        folder = self.exported()
+        return self.made("squashed", lambda to: run("mksquashfs", folder, to, "-noI", "-noD", "-noF", "-noX", "-quiet"))
+
+    @contextmanager
+    def mounted(self, *command: object) -> Iterator[float]:
+        """Runs a command that mounts on `point`, and gives the time until that answers."""
+        try:
+            yield timed(lambda: (run(*command, self.point), os.listdir(self.point)))
+        finally:
+            subprocess.run(["fusermount3", "-uzq", self.point], check=False)
+            # The kernel frees the mount's pages behind our back, which would be charged to the next trial.
+            time.sleep(0.3)
+
+    @contextmanager
+    def mount(self, source: Path, *flags: object, first: bool = False) -> Iterator[float]:
+        if first:
+            remove(self.cache)
+        with self.mounted(self.coffs, "mount", "--cache-dir", self.cache, *flags, source) as seconds:
+            yield seconds
+
+    @contextmanager
+    def daemon(self, source: Path, log: Path) -> Iterator[int]:
+        """Mounts in the foreground with a full log, and gives the process id."""
+        remove(log)
+        command = [self.coffs, "mount", "-f", "--cache-dir", self.cache, "--log-file", log, source, self.point]
+        environment = {**os.environ, "COFFS_LOG": "debug"}
+        with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as process:
+            try:
+                if not process.stdout or not process.stdout.readline():
+                    raise SystemExit("the mount failed")
+                yield process.pid
+            finally:
+                process.terminate()
