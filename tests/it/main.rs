@@ -8,6 +8,8 @@ mod archives;
 
 mod burning;
 
+mod layers;
+
 mod mounting;
 
 mod tapes;
