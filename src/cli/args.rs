@@ -15,6 +15,7 @@ use crate::model::{Cents, Date, Kind};
 #[command(
     name = "coffs",
     version,
+    args_override_self = true,
     max_term_width = 110,
     after_help = "\
 Examples:
@@ -32,6 +33,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Mount sources as a read-only folder; returns once the mount answers
+    #[command(override_usage = "coffs mount [OPTIONS] <SOURCE>... <MOUNTPOINT>")]
     #[command(after_help = "\
 Examples:
   coffs mount day.x9 cof
@@ -67,12 +69,14 @@ Examples:
 
 #[derive(Args)]
 pub struct Mount {
-    /// X9 files, COF media, tape images or drives, CSV indexes, and folders, zip, tar or gzip of those
-    #[arg(value_name = "SOURCE", required = true)]
+    /// The sources: X9 files, COF media, tape images or drives, CSV indexes, and folders, zip, tar or gzip of
+    /// those. Last, the mount point: an empty folder, made if it is missing
+    #[arg(value_name = "PATH", required = true)]
     pub sources: Vec<PathBuf>,
-    /// The folder to mount on; made if it is missing
+    // Taken off the end of `sources`: clap lets no flag stand between a list and a last argument.
+    #[arg(skip)]
     pub mountpoint: PathBuf,
-    /// Stay in the foreground; SIGINT and SIGTERM unmount
+    /// Stay in the foreground; SIGINT, SIGTERM and SIGHUP unmount
     #[arg(short, long)]
     pub foreground: bool,
     /// Add new suites as sources arrive
@@ -326,8 +330,13 @@ pub struct Reading {
 }
 
 impl Cli {
-    /// Refuses flags that would be ignored.
-    pub fn checked(self) -> Result<Self, clap::Error> {
+    /// Tells the mount point from the sources, and refuses flags that would be ignored.
+    pub fn checked(mut self) -> Result<Self, clap::Error> {
+        if let Command::Mount(mount) = &mut self.command {
+            let last = mount.sources.pop().filter(|_| !mount.sources.is_empty());
+            mount.mountpoint =
+                last.ok_or_else(|| usage("name the sources and then a mount point: coffs mount day.x9 cof"))?;
+        }
         let (showing, live) = match &self.command {
             Command::Mount(mount) => (&mount.showing, mount.live),
             Command::Export(Export { showing, .. }) => (showing, false),
