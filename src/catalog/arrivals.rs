@@ -1,19 +1,25 @@
 //! A live archive: noticing which sources are new and complete, and cataloguing them batch by batch.
+//!
+//! A source is scanned once two walks find it unchanged. What is whole is served at once. What may still be
+//! arriving gets [`PATIENCE`], and is then treated as a mount without `--live` would treat it.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 use std::{io, mem, thread};
 
-use super::load::Copies;
+use super::load::{Copies, is_named_as_picture};
 use super::running::read_running_tape;
+use super::served::{Relation, Served};
 use super::{Archive, Catalog, Loader};
 use crate::model::{Level, Problem};
-use crate::source::{Found, Labels, Shape, SourceFile, Stamp, Unit, Watcher};
+use crate::source::{Found, Labels, Shape, Stamp, Unit, Watcher};
 
-/// How long a source that may still be arriving has to rest before it is served with what it lacks.
+/// How long a source that may still be arriving has to rest before it is taken as it is.
 const PATIENCE: Duration = Duration::from_secs(30);
+/// How many problems of a source that is left out are told.
+const TOLD: usize = 5;
 
 /// What came since the last batch.
 #[derive(Default)]
@@ -36,12 +42,14 @@ struct Waiting {
 #[derive(Clone)]
 enum State {
     Unscanned,
-    /// Left out until it changes.
-    Refused,
-    /// A tape whose file is continued from or on another, which any new file may be.
-    Volume,
-    /// Lacks something that other files may yet bring.
+    /// It could not be read, which may pass.
+    Failed,
+    /// A stray, or a file that has nothing to add.
+    Ignored,
+    /// It lacks something that may yet come.
     Lacking(Arc<Catalog>),
+    /// Left out until it changes, or until a file comes that completes it.
+    Refused(Arc<Catalog>),
 }
 
 /// Yields the sources under some paths as they become complete.
@@ -51,10 +59,10 @@ pub struct Arrivals {
     watcher: Watcher,
     /// The least level of problem that keeps a source out.
     refuse: Option<Level>,
-    /// The files of the sources being served, by inode.
-    served: HashMap<u64, Vec<Arc<SourceFile>>>,
+    served: Served,
     waiting: HashMap<PathBuf, Waiting>,
-    reported: HashSet<(String, String)>,
+    /// What has been said of each source since it last changed.
+    reported: HashMap<String, HashSet<String>>,
     copies: Copies,
     /// The pieces of a running tape; the channel closes at its end.
     tape: Option<mpsc::Receiver<io::Result<Arc<Catalog>>>>,
@@ -77,9 +85,9 @@ impl Arrivals {
             paths,
             watcher: Watcher::new(poll),
             refuse,
-            served: HashMap::new(),
+            served: Served::default(),
             waiting: HashMap::new(),
-            reported: HashSet::new(),
+            reported: HashMap::new(),
             copies: Copies::default(),
             tape: None,
             tape_failed: false,
@@ -153,108 +161,190 @@ impl Arrivals {
             .any(|level| self.refuse.is_some_and(|least| level >= least) && catalog.count(level) > 0)
     }
 
-    /// Whether a file is one that is being served, if need be under a new name or with a new stamp.
-    fn is_served(&self, (path, stamp): &(PathBuf, Stamp)) -> bool {
-        let files = self.served.get(&stamp.identity.1).map_or(&[][..], Vec::as_slice);
-        files
-            .iter()
-            .filter(|file| file.stamp().lasting() == stamp.lasting() && file.is_at(path) || file.follow(path))
-            .count()
-            > 0
-    }
-
     /// Scans the units that have come to rest, and sorts them into served, waiting and left out.
     fn take(&mut self, mut found: Found, at_start: bool) -> io::Result<Batch> {
-        found.units.retain(|unit| {
-            !is_named_as_unfinished(unit) && !unit.files.iter().any(|file| self.is_served(file))
-        });
-        let mut before = mem::take(&mut self.waiting);
         let mut batch = Batch::default();
-        let (mut due, mut volumes) = (Vec::new(), Vec::new());
-        for mut unit in mem::take(&mut found.units) {
-            let stamps: Vec<_> = unit.files.iter().map(|(_, stamp)| *stamp).collect();
-            let known = before.remove(&unit.files[0].0).filter(|known| known.stamps == stamps);
-            let at_rest = (at_start || known.is_some())
-                && !unit.files.iter().any(|(path, _)| self.watcher.is_being_written(path));
-            let mut waiting =
-                known.unwrap_or(Waiting { stamps, since: Instant::now(), state: State::Unscanned });
-            unit.named &= at_start;
-            match &waiting.state {
-                State::Lacking(catalog) if !catalog.contents.is_current(&self.loader.options) => {
-                    waiting.since = Instant::now();
-                    due.push(unit.clone());
-                }
-                State::Lacking(catalog) if at_rest && waiting.since.elapsed() >= PATIENCE => {
-                    batch.archive.catalogs.push(catalog.clone())
-                }
-                State::Unscanned if at_rest => {
-                    waiting.state = State::Refused;
-                    due.push(unit.clone());
-                }
-                State::Unscanned | State::Lacking(_) => self.soon = true,
-                State::Volume => volumes.push(unit.clone()),
-                State::Refused => {}
-            }
-            self.waiting.insert(unit.files[0].0.clone(), waiting);
+        for lost in self.served.sift(&mut found.units) {
+            let message = "this source was changed or removed; its items stay listed, \
+                and reading their images fails until it is back";
+            batch.archive.problems.push(damage(&lost.unit.name, message));
         }
-        if !due.is_empty() {
-            due.append(&mut volumes);
-        }
+        self.soon |= self.served.is_in_doubt();
+        let (due, mut catalogs) = self.due(mem::take(&mut found.units), at_start);
+        let firsts: Vec<_> = due.iter().map(|unit| (unit.files[0].0.clone(), unit.name.clone())).collect();
+        let loaded = self.loader.load_found(Found { units: due, ..found }, at_start)?;
 
-        let loaded = self.loader.load_found(Found { units: due, ..found })?;
-        for catalog in loaded.catalogs {
-            let refused_for_good = self.is_refused(&catalog) && !catalog.contents.lacks_images();
-            let lacking = catalog.count(Level::Damage) > 0 || catalog.contents.lacks_images();
-            let rested = catalog.unit.files.iter().all(|(_, stamp)| stamp.age() >= PATIENCE);
-            if lacking && !refused_for_good && !(at_start && rested) {
-                self.soon = true;
-                self.waiting
-                    .entry(catalog.unit.files[0].0.clone())
-                    .and_modify(|known| known.state = State::Lacking(catalog));
+        let damaged = loaded.problems.iter().filter(|problem| problem.level == Level::Damage);
+        let damaged: HashSet<_> = damaged.map(|problem| &problem.source).collect();
+        for (path, name) in firsts {
+            self.waiting.entry(path).and_modify(|known| match known.state {
+                _ if damaged.contains(&name) => known.state = State::Failed,
+                State::Failed => known.state = State::Ignored,
+                _ => {}
+            });
+        }
+        catalogs.extend(loaded.catalogs);
+        catalogs.into_iter().for_each(|catalog| self.judge(catalog, &mut batch));
+        for problem in self.unreported(loaded.problems) {
+            let is_served = || {
+                let mut names = batch.archive.catalogs.iter().map(|catalog| &catalog.unit.name);
+                names.any(|name| Path::new(&problem.source).starts_with(name))
+            };
+            if problem.level == Level::Warning || is_served() {
+                batch.archive.problems.push(problem);
             } else {
-                batch.archive.catalogs.push(catalog);
+                batch.left_out.push(problem);
             }
         }
-        self.admit(&mut batch);
-        let (damage, warnings) =
-            self.unreported(loaded.problems).into_iter().partition(|problem| problem.level == Level::Damage);
-        batch.left_out.extend::<Vec<_>>(damage);
-        batch.archive.problems = warnings;
         self.copies.check(&mut batch.archive);
         Ok(batch)
     }
 
-    /// Takes the refused sources out of `batch`, and notes the others as served.
-    fn admit(&mut self, batch: &mut Batch) {
-        for catalog in mem::take(&mut batch.archive.catalogs) {
-            if self.is_refused(&catalog) {
-                batch
-                    .left_out
-                    .extend(catalog.problems().filter(|problem| Some(problem.level) >= self.refuse).take(5));
-                let continued = catalog.contents.tapes.iter().any(Labels::is_part_of_a_set);
-                let state = if continued { State::Volume } else { State::Refused };
-                for (path, _) in &catalog.unit.files {
-                    self.waiting.entry(path.clone()).and_modify(|known| known.state = state.clone());
+    /// Returns the units that are to be scanned now, and the catalogs that have waited long enough.
+    fn due(&mut self, units: Vec<Unit>, at_start: bool) -> (Vec<Unit>, Vec<Arc<Catalog>>) {
+        let (mut before, now) = (mem::take(&mut self.waiting), Instant::now());
+        let (mut due, mut volumes, mut overdue) = (Vec::new(), Vec::new(), Vec::new());
+        for unit in units {
+            let path = unit.files[0].0.clone();
+            let stamps: Vec<_> = unit.files.iter().map(|(_, stamp)| *stamp).collect();
+            let known = before.remove(&path).filter(|known| known.stamps == stamps);
+            let is_unchanged = at_start || known.is_some();
+            let mut waiting = known.unwrap_or_else(|| {
+                self.reported.remove(&unit.name);
+                let age = stamps.iter().map(Stamp::age).min().filter(|_| at_start).unwrap_or_default();
+                let since = now.checked_sub(age.min(PATIENCE)).unwrap_or(now);
+                Waiting { stamps, since, state: State::Unscanned }
+            });
+            let has_rested = now - waiting.since >= PATIENCE;
+            match &waiting.state {
+                State::Unscanned if is_unchanged && (has_rested || !self.seems_unfinished(&unit)) => {
+                    waiting.state = State::Failed;
+                    due.push(unit);
                 }
-            } else {
-                for file in catalog.files() {
-                    self.served.entry(file.stamp().identity.1).or_default().push(file.clone());
+                State::Failed if has_rested => {
+                    waiting.since = now;
+                    due.push(unit);
                 }
-                batch.archive.catalogs.push(catalog);
+                State::Lacking(catalog) | State::Refused(catalog)
+                    if catalog.contents.is_index() && !catalog.contents.is_current(&self.loader.options) =>
+                {
+                    due.push(unit)
+                }
+                State::Lacking(catalog) if has_rested || !self.is_lacking(catalog) => {
+                    // The tapes of one file share a catalog.
+                    overdue.extend((catalog.unit.files[0].0 == path).then(|| catalog.clone()))
+                }
+                State::Lacking(catalog) | State::Refused(catalog) if is_part_of_a_set(catalog) => {
+                    self.soon |= matches!(waiting.state, State::Lacking(_));
+                    volumes.push(unit);
+                }
+                State::Unscanned | State::Lacking(_) => self.soon = true,
+                State::Failed | State::Ignored | State::Refused(_) => {}
             }
+            self.waiting.insert(path, waiting);
         }
-        batch.left_out = self.unreported(mem::take(&mut batch.left_out));
+        // Any new file may be the tape that continues one of these.
+        if !due.is_empty() {
+            due.append(&mut volumes);
+        }
+        (due, overdue)
+    }
+
+    /// Whether there is a sign, short of reading it, that a unit is not all there.
+    fn seems_unfinished(&self, unit: &Unit) -> bool {
+        unit.files.iter().any(|(path, _)| self.watcher.is_being_written(path))
+            // A picture waits for its index.
+            || !unit.named && (unit.files[0].1.len == 0 || is_named_as_picture(unit) || is_named_as_unfinished(unit))
+    }
+
+    /// Whether waiting could make more of a source.
+    fn is_lacking(&self, catalog: &Catalog) -> bool {
+        catalog.count(Level::Damage) > 0
+            || catalog.contents.may_be_cut_index(catalog.totals().views())
+            || catalog.contents.files().any(|(path, _)| self.watcher.is_being_written(path))
+    }
+
+    /// Serves a source, lets it wait, or leaves it out.
+    fn judge(&mut self, catalog: Arc<Catalog>, batch: &mut Batch) {
+        let views = catalog.totals().views();
+        let last_change = |known: &Waiting| match &known.state {
+            // The images of an index are still coming.
+            State::Lacking(earlier) if earlier.totals().views() < views => Instant::now(),
+            _ => known.since,
+        };
+        let known = catalog.unit.files.iter().filter_map(|(path, _)| self.waiting.get(path));
+        let since = known.map(last_change).max().unwrap_or_else(Instant::now);
+        let (name, is_refused) = (&catalog.unit.name, self.is_refused(&catalog));
+        let may_wait =
+            since.elapsed() < PATIENCE && (!is_refused || catalog.contents.may_be_cut_index(views));
+        let state = if may_wait && self.is_lacking(&catalog) {
+            const WAITS: &str = "seems incomplete, and is taken as it is once it has rested";
+            if self.reported.entry(name.clone()).or_default().insert(WAITS.into()) {
+                tracing::info!("{name} {WAITS} for {} seconds", PATIENCE.as_secs());
+            }
+            self.soon = true;
+            State::Lacking(catalog.clone())
+        } else if is_refused {
+            let told = self.reported.entry(name.clone()).or_default();
+            let grave = catalog.problems().filter(|problem| Some(problem.level) >= self.refuse).take(TOLD);
+            batch.left_out.extend(grave.filter(|problem| told.insert(problem.to_string())));
+            State::Refused(catalog.clone())
+        } else {
+            self.serve(&catalog, batch).unwrap_or_else(|error| batch.left_out.push(failure(name, &error)));
+            State::Ignored
+        };
+        for (path, _) in &catalog.unit.files {
+            self.waiting
+                .entry(path.clone())
+                .and_modify(|known| (known.since, known.state) = (since, state.clone()));
+        }
+    }
+
+    /// Adds to `batch` what is not being shown from an earlier state of the source's files.
+    fn serve(&mut self, catalog: &Arc<Catalog>, batch: &mut Batch) -> io::Result<()> {
+        let unshown = match self.served.relation(catalog) {
+            Relation::New => catalog.clone(),
+            Relation::Replaces => {
+                let message = "this index has other rows than before; the earlier ones stay listed too";
+                batch
+                    .archive
+                    .problems
+                    .push(Problem { level: Level::Warning, ..damage(&catalog.unit.name, message) });
+                catalog.clone()
+            }
+            Relation::Extends(shown) if shown == catalog.totals().items => return Ok(()),
+            Relation::Extends(shown) => self.loader.rest_of_index(catalog, shown)?,
+            Relation::Repeats => {
+                return Err(io::Error::other(
+                    "this source has changed since its items were shown, and would show some of them twice; \
+                     mount again to see it as it is now",
+                ));
+            }
+        };
+        self.served.add(&unshown);
+        batch.archive.catalogs.push(unshown);
+        Ok(())
     }
 
     /// Every walk finds the same link loop again.
     fn unreported(&mut self, mut problems: Vec<Problem>) -> Vec<Problem> {
-        problems.retain(|problem| self.reported.insert((problem.source.clone(), problem.message.clone())));
+        problems.retain(|problem| {
+            self.reported.entry(problem.source.clone()).or_default().insert(problem.to_string())
+        });
         problems
     }
 }
 
+fn is_part_of_a_set(catalog: &Catalog) -> bool {
+    catalog.contents.tapes.iter().any(Labels::is_part_of_a_set)
+}
+
+fn damage(source: &str, message: &str) -> Problem {
+    Problem { level: Level::Damage, source: source.into(), offset: 0, message: message.into() }
+}
+
 fn failure(source: &str, error: &io::Error) -> Problem {
-    Problem { level: Level::Damage, source: source.into(), offset: 0, message: error.to_string() }
+    damage(source, &error.to_string())
 }
 
 /// Transfer programs write under such names, and rename the file when it is whole.
@@ -263,5 +353,5 @@ fn is_named_as_unfinished(unit: &Unit) -> bool {
     let is_pending = |name: &str| {
         name.starts_with('.') || ENDINGS.iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
     };
-    !unit.named && unit.short_name.split('/').skip(1).any(is_pending)
+    unit.short_name.split('/').skip(1).any(is_pending)
 }

@@ -11,8 +11,8 @@ use nix::sys::memfd::{MFdFlags, memfd_create};
 
 use super::write::Writer;
 use super::{Cache, Catalog};
-use crate::model::{About, Level, Problem, Progress, in_parallel};
-use crate::source::{self, Contents, Found, ScanOptions, Shape, Spool, SpoolPlace, Stamp, Unit};
+use crate::model::{About, Bytes, Item, Level, Problem, Progress, View, in_parallel};
+use crate::source::{self, Contents, Found, ScanOptions, Shape, Spool, SpoolPlace, Stamp, Store, Unit};
 
 /// With no disk to write to, a source up to this size is catalogued in memory.
 const MAX_IN_MEMORY: u64 = 4 << 30;
@@ -91,7 +91,7 @@ impl Loader {
     pub fn load(&self, paths: &[PathBuf]) -> io::Result<Archive> {
         let mut found = self.walk(paths)?;
         self.start_devices(&mut found.units)?;
-        let mut archive = self.load_found(found)?;
+        let mut archive = self.load_found(found, true)?;
         Copies::default().check(&mut archive);
         Ok(archive)
     }
@@ -120,8 +120,8 @@ impl Loader {
         Ok(())
     }
 
-    /// Catalogues the units of `found`.
-    pub(super) fn load_found(&self, found: Found) -> io::Result<Archive> {
+    /// Catalogues the units of `found`. With `insist`, it is an error if one that the user named cannot be read.
+    pub(super) fn load_found(&self, found: Found, insist: bool) -> io::Result<Archive> {
         let Found { units, mut problems, .. } = found;
         // Pictures come second: most of them turn out to belong to an index, and need no scan of their own.
         let load = |units: &[Option<&Unit>]| {
@@ -149,10 +149,19 @@ impl Loader {
             let mut report = |level, message| {
                 problems.push(Problem { level, source: unit.name.clone(), offset: 0, message })
             };
-            match loaded.0.or(loaded.1) {
+            let loaded = loaded.0.or(loaded.1).map(|loaded| {
+                loaded.and_then(|catalog| match &catalog.contents.bare_table {
+                    Some(Err(cause)) if unit.named => Err(io::Error::other(cause.clone())),
+                    _ => Ok(catalog),
+                })
+            });
+            match loaded {
+                Some(Ok(catalog)) if catalog.contents.bare_table.is_some() && !unit.named => {
+                    report(Level::Warning, source::BARE_TABLE.into())
+                }
                 Some(Ok(catalog)) if catalog.contents.recognised => catalogs.push(catalog),
                 Some(Ok(_)) if is_image(unit) => {}
-                Some(Ok(_)) if unit.named => {
+                Some(Ok(_)) if unit.named && insist => {
                     let what = if unit.spool.is_none() && unit.files[0].1.len == 0 {
                         "is empty, so it is"
                     } else {
@@ -164,7 +173,7 @@ impl Loader {
                     Level::Warning,
                     "this stray file is in no format that coffs reads and is left out".into(),
                 ),
-                Some(Err(error)) if unit.named => return Err(error).about(&unit.name),
+                Some(Err(error)) if unit.named && insist => return Err(error).about(&unit.name),
                 Some(Err(error)) => report(Level::Damage, format!("this cannot be read: {error}")),
                 None => {}
             }
@@ -195,6 +204,19 @@ impl Loader {
             joined[chain[0]] = Some(self.catalog(&unit).about(&first.name)?);
         }
         Ok(joined.into_iter().flatten().collect())
+    }
+
+    /// The catalog of an index without its first `shown` items.
+    pub(super) fn rest_of_index(&self, whole: &Catalog, shown: u64) -> io::Result<Arc<Catalog>> {
+        let mut writer = Writer::new(self.nameless_file()?);
+        let mut contents =
+            self.scan(&whole.unit, &mut Skipping { store: &mut writer, from: whole.entry(shown).offset() })?;
+        if !contents.files().eq(whole.contents.files()) {
+            return Err(io::Error::other("it changed while it was read"));
+        }
+        contents.parts[0].items.end -= shown;
+        let image = writer.finish(&contents, 0)?;
+        Catalog::new(whole.unit.clone(), contents, image).map(Arc::new)
     }
 
     fn catalog(&self, unit: &Unit) -> io::Result<Arc<Catalog>> {
@@ -243,7 +265,7 @@ impl Loader {
         if writer.failed { catalog.map(Ok) } else { Ok(catalog) }
     }
 
-    pub(super) fn scan(&self, unit: &Unit, store: &mut dyn source::Store) -> io::Result<Contents> {
+    pub(super) fn scan(&self, unit: &Unit, store: &mut dyn Store) -> io::Result<Contents> {
         // A tape may be read as it runs. Other formats need to know where they end.
         unit.spool.iter().filter(|spool| !spool.is_tape()).try_for_each(|spool| spool.finish())?;
         let scan = AssertUnwindSafe(|| source::scan(unit, &self.options, &self.progress, store));
@@ -254,11 +276,44 @@ impl Loader {
     }
 }
 
+/// A store that passes over the first rows of an index.
+struct Skipping<'a> {
+    store: &'a mut dyn Store,
+    /// The offset of the first row that is kept.
+    from: u64,
+}
+
+impl Store for Skipping<'_> {
+    fn item(&mut self, item: &Item, stream: u32, views: &[View<Vec<u8>>]) -> io::Result<()> {
+        if item.offset < self.from { Ok(()) } else { self.store.item(item, stream, views) }
+    }
+
+    fn problem(&mut self, level: Level, member: &str, offset: u64, message: &str) -> io::Result<()> {
+        if offset < self.from { Ok(()) } else { self.store.problem(level, member, offset, message) }
+    }
+
+    fn keep(&mut self, bytes: &[u8]) -> io::Result<u64> {
+        self.store.keep(bytes)
+    }
+
+    fn kept(&mut self) -> io::Result<Bytes> {
+        self.store.kept()
+    }
+
+    fn wants_cut(&self, _: bool) -> bool {
+        false
+    }
+
+    fn cut(&mut self, contents: Contents) -> io::Result<()> {
+        self.store.cut(contents)
+    }
+}
+
 fn described(catalogs: &[Arc<Catalog>]) -> Vec<(&Unit, &Contents)> {
     catalogs.iter().map(|catalog| (&catalog.unit, &catalog.contents)).collect()
 }
 
-fn is_named_as_picture(unit: &Unit) -> bool {
+pub(super) fn is_named_as_picture(unit: &Unit) -> bool {
     const ENDINGS: [&str; 8] = ["tif", "tiff", "jpg", "jpeg", "png", "jp2", "j2k", "fpx"];
     let ending = unit.name.rsplit('.').next().unwrap_or_default();
     unit.shape == Shape::File && ENDINGS.iter().any(|known| known.eq_ignore_ascii_case(ending))

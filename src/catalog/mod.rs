@@ -10,6 +10,7 @@ mod load;
 mod read;
 mod running;
 mod selection;
+mod served;
 mod write;
 
 pub use arrivals::{Arrivals, Batch};

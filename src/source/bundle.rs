@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::contents::{KEPT, Recipe};
 use super::loose::Beside;
 use super::scan::{Member, Scanner};
+use super::tar;
 use crate::format::iso9660;
 use crate::model::{Cursor, Cuts, Level};
 
@@ -19,8 +20,6 @@ const MAX_RATIO: u64 = 250;
 const RATIO_FREE: u64 = 64 << 20;
 /// The most members of all archives in one source file.
 const MAX_MEMBERS: usize = 1_000_000;
-/// The longest name or other extended header of a tar member.
-const MAX_TAR_HEADER: u64 = 1 << 20;
 
 const STRAY: &str = "this member is in no format that coffs reads and is left out";
 
@@ -31,7 +30,7 @@ impl Scanner<'_> {
         let input = || BufReader::with_capacity(1 << 17, Cursor::new(&*bytes));
         let mut packed: Box<dyn Read> = match head {
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return self.zip(stream).map(|()| true),
-            _ if is_tar(head) => return self.tar(stream).map(|()| true),
+            _ if tar::is_header(head) => return self.tar(stream).map(|()| true),
             [0x1F, 0x8B, 8, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(input())),
             [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => {
                 Box::new(bzip2::bufread::MultiBzDecoder::new(input()))
@@ -111,15 +110,11 @@ impl Scanner<'_> {
         let mut zip = match zip::ZipArchive::new(BufReader::new(Cursor::new(&*bytes))) {
             Ok(zip) => zip,
             Err(error) => {
-                return self.report(
-                    Level::Damage,
-                    parent,
-                    0,
-                    &format!("this zip file is cut or broken: {error}"),
-                );
+                self.report(Level::Damage, parent, 0, &format!("this zip file is cut or broken: {error}"))?;
+                return self.zip_without_directory(parent);
             }
         };
-        let mut members = Vec::new();
+        let (mut members, mut packed) = (Vec::new(), 0u64);
         for number in 0..zip.len() {
             let mut file = match zip.by_index(number) {
                 Ok(file) => file,
@@ -132,7 +127,13 @@ impl Scanner<'_> {
             if !self.has_room(parent, file.header_start())? {
                 break;
             }
-            let path = tidy(&String::from_utf8_lossy(file.name_raw()).replace('\\', "/"));
+            packed = packed.saturating_add(file.compressed_size());
+            if packed > bytes.len() {
+                let message = "the members overlap or claim more bytes than the zip file has";
+                self.report(Level::Damage, parent, file.header_start(), message)?;
+                break;
+            }
+            let path = zip_path(file.name_raw());
             if file.is_dir() {
                 continue;
             }
@@ -167,51 +168,42 @@ impl Scanner<'_> {
         self.members(parent, members, STRAY)
     }
 
-    fn tar(&mut self, parent: u32) -> io::Result<()> {
+    /// A cut zip file has lost its directory, but each member has a header of its own.
+    fn zip_without_directory(&mut self, parent: u32) -> io::Result<()> {
         let bytes = self.bytes(parent);
-        let mut tar = tar::Archive::new(Cursor::new(&*bytes));
-        let (mut members, mut next, mut long_name) = (Vec::new(), 0, None);
-        // Raw entries, because the crate would read an extended header of any size into memory.
-        for entry in tar.entries_with_seek()?.raw(true) {
-            let read = entry.and_then(|mut entry| {
-                let name = extended_name(&mut entry)?;
-                Ok((entry, name))
-            });
-            let (entry, name) = match read {
-                Ok(read) if self.has_room(parent, next)? => read,
-                Ok(_) => return self.members(parent, members, STRAY),
-                Err(_) => break,
-            };
-            let (kind, start, len) = (entry.header().entry_type(), entry.raw_file_position(), entry.size());
-            next = start.saturating_add(len).saturating_add(511) & !511;
-            if kind.is_gnu_longname() || kind.is_gnu_longlink() || kind.is_pax_local_extensions() {
-                long_name = name.or(long_name);
-                continue;
-            }
-            let path = tidy(&String::from_utf8_lossy(
-                &long_name.take().unwrap_or_else(|| entry.path_bytes().into()),
-            ));
-            if kind.is_file() || kind.is_contiguous() {
-                members.push(self.stored(parent, &path, start, len)?);
-            } else if kind.is_gnu_sparse() {
-                self.report(
-                    Level::Damage,
-                    parent,
-                    start,
-                    "a sparse member cannot be read; unpack the archive first",
-                )?;
-            } else if !kind.is_dir() && !kind.is_pax_global_extensions() {
-                self.report(Level::Warning, parent, start, "a link or special member is left out")?;
+        let (mut input, mut members) = (BufReader::new(Cursor::new(&*bytes)), Vec::new());
+        while self.has_room(parent, 0)?
+            && let Ok(Some(mut file)) = zip::read::read_zipfile_from_stream(&mut input)
+        {
+            if !file.is_dir() {
+                let path = zip_path(file.name_raw());
+                members.push(Member { stream: self.unpack(self.inside(parent, &path), &mut file)?.0, path });
             }
         }
-        if bytes.read_vec(next, 512)? != [0; 512] {
-            let offset = next.min(bytes.len());
-            self.report(
-                Level::Damage,
-                parent,
-                offset,
-                "this tar file is cut or broken here, so members may be missing",
-            )?;
+        self.members(parent, members, STRAY)
+    }
+
+    fn tar(&mut self, parent: u32) -> io::Result<()> {
+        let bytes = self.bytes(parent);
+        let (mut walk, mut members) = (tar::Walk::new(&*bytes), Vec::new());
+        while let Some(tar::Entry { kind, path, start, len }) = walk.next()? {
+            if !self.has_room(parent, start)? {
+                break;
+            }
+            let (level, message) = match kind {
+                tar::Kind::File => {
+                    members.push(self.stored(parent, &tidy(&String::from_utf8_lossy(&path)), start, len)?);
+                    continue;
+                }
+                tar::Kind::Sparse => {
+                    (Level::Damage, "a sparse member cannot be read; unpack the archive first")
+                }
+                tar::Kind::Special => (Level::Warning, "a link or special member is left out"),
+                tar::Kind::Broken => {
+                    (Level::Damage, "this tar file is cut or broken here, so members may be missing")
+                }
+            };
+            self.report(level, parent, start, message)?;
         }
         self.members(parent, members, STRAY)
     }
@@ -227,32 +219,6 @@ impl Scanner<'_> {
         let members = members.collect::<io::Result<_>>()?;
         self.members(parent, members, STRAY)
     }
-}
-
-/// Tar has no magic number in all its forms, but every header carries its own sum.
-fn is_tar(head: &[u8]) -> bool {
-    const SUM_FIELD: std::ops::Range<usize> = 148..156;
-    let sum = |bytes: &[u8]| crate::model::Sum::of(bytes).0;
-    head.len() == 512
-        && tar::Header::from_byte_slice(head)
-            .cksum()
-            .is_ok_and(|said| said == sum(head) - sum(&head[SUM_FIELD]) + sum(&[b' '; 8]))
-}
-
-/// The name that an extended tar header gives to the next member.
-fn extended_name(entry: &mut tar::Entry<Cursor>) -> io::Result<Option<Vec<u8>>> {
-    let kind = entry.header().entry_type();
-    if !kind.is_gnu_longname() && !kind.is_pax_local_extensions() {
-        return Ok(None);
-    }
-    let mut text = Vec::new();
-    entry.take(MAX_TAR_HEADER).read_to_end(&mut text)?;
-    Ok(if kind.is_gnu_longname() {
-        text.split(|&byte| byte == 0).next().map(Vec::from)
-    } else {
-        let mut pairs = tar::PaxExtensions::new(&text).map_while(Result::ok);
-        pairs.find(|pair| pair.key_bytes() == b"path").map(|pair| pair.value_bytes().into())
-    })
 }
 
 /// The zip crate shows one member of each name. Gives the offset of a directory entry beyond the `shown` ones.
@@ -276,6 +242,10 @@ fn hidden_zip_member(
             + LENGTHS.iter().map(|&at| u64::from(entry[at]) | u64::from(entry[at + 1]) << 8).sum::<u64>();
     }
     Ok(None)
+}
+
+fn zip_path(name: &[u8]) -> String {
+    tidy(&String::from_utf8_lossy(name).replace('\\', "/"))
 }
 
 /// A member's path without `.` and empty parts. It only ever names the member; no file is made from it.

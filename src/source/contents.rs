@@ -2,6 +2,7 @@
 
 use std::io;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -85,6 +86,13 @@ pub struct Contents {
     pub tapes: Vec<Labels>,
     /// The source is in a format that coffs reads, even if it holds no items.
     pub recognised: bool,
+    /// The source is a table that names no images, which may well be a report and no index.
+    /// The error says why its rows cannot be read.
+    pub bare_table: Option<Result<(), String>>,
+    /// How many pictures were found for the rows of an index, readable or not.
+    pub(super) pictures: u64,
+    /// An index ends without a line end.
+    pub(super) ends_in_row: bool,
     pub(super) files: Vec<Seen>,
     /// Folders in which an index's images were sought in vain.
     pub(super) searched: Vec<Seen>,
@@ -109,9 +117,19 @@ impl Contents {
             && self.files.iter().chain(&self.searched).all(unchanged)
     }
 
-    /// Whether an index names images that are not there.
-    pub fn lacks_images(&self) -> bool {
-        !self.searched.is_empty()
+    /// The path and stamp of each file at the time of the scan, the unit's own first.
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &Stamp)> {
+        self.files.iter().map(|seen| (seen.path.as_path(), &seen.stamp))
+    }
+
+    /// Whether the source is one index, whose images are files of their own.
+    pub fn is_index(&self) -> bool {
+        matches!(&self.parts[..], [Part { format: Format::Index, member, .. }] if member.is_empty())
+    }
+
+    /// Whether the source is an index that gave `views` views, and it or its images may not be all there.
+    pub fn may_be_cut_index(&self, views: u64) -> bool {
+        self.is_index() && (self.ends_in_row || !self.searched.is_empty() || views < self.pictures)
     }
 
     /// The path of a stream inside the source.

@@ -10,7 +10,7 @@ use super::file::Seen;
 use super::scan::{Member, Scanner};
 use crate::format::index::{self, Entry, ImagePath, IndexSink};
 use crate::format::picture;
-use crate::model::{About, Level, MAX_VIEW_LEN, MAX_VIEWS, RawView, Side, Sink};
+use crate::model::{Level, MAX_VIEW_LEN, MAX_VIEWS, RawView, Side, Sink};
 
 /// The files that lie beside a stream, among which an index finds its images.
 pub(super) enum Beside {
@@ -28,6 +28,10 @@ pub(super) enum Beside {
 
 /// Why an image cannot be had, to follow "the front image".
 type Miss = String;
+
+/// The warning for a table that is found in a folder or an archive and is not taken for an index.
+pub const BARE_TABLE: &str =
+    "this table names no images and is left out; to read its rows as items, give its file as a source";
 
 const MISSING: &str = "is not there";
 const AMBIGUOUS: &str = "could be any of several files whose names differ only in letter case";
@@ -74,8 +78,24 @@ impl Scanner<'_> {
         self.current = stream;
         let (bytes, options, member) =
             (self.bytes(stream), self.options, self.contents.member(stream).to_owned());
-        let read = index::read(&*bytes, &options.index, &mut Rows { scanner: self, beside });
-        if member.is_empty() { read } else { read.about(&member[1..]) }?;
+        let is_bare = !index::names_images(&*bytes, &options.index)?;
+        if is_bare && !member.is_empty() {
+            return self.report(Level::Warning, stream, 0, BARE_TABLE);
+        }
+        let end = bytes.read_vec(bytes.len().saturating_sub(2), 2)?;
+        self.contents.ends_in_row = !matches!(end[..], [.., b'\r' | b'\n'] | [b'\r' | b'\n', 0 | 0x1A]);
+        match index::read(&*bytes, &options.index, &mut Rows { scanner: self, beside }) {
+            Err(error) if is_bare && error.kind() == io::ErrorKind::InvalidData => {
+                self.contents.bare_table = Some(Err(error.to_string()));
+            }
+            // The other members of an archive can still be salvaged.
+            Err(error) if !member.is_empty() && error.kind() == io::ErrorKind::InvalidData => {
+                self.report(Level::Damage, stream, 0, &error.to_string())?;
+            }
+            Err(error) => return Err(error),
+            Ok(()) if is_bare => self.contents.bare_table = Some(Ok(())),
+            Ok(()) => {}
+        }
         self.end_part(member, Format::Index, |_| stream)
     }
 }
@@ -150,6 +170,7 @@ impl Rows<'_, '_> {
         if pages > MAX_VIEWS / 4 {
             return Ok(Err(format!("has more than {} pages", MAX_VIEWS / 4)));
         }
+        self.scanner.contents.pictures += pages as u64;
         for page in 0..pages {
             let side = image.side.unwrap_or(Side::ALL[page % 2]);
             self.scanner.picture(stream, RawView { side, declared: None, offset: 0, bytes: &bytes }, page)?;

@@ -11,12 +11,14 @@ mod scan;
 mod sets;
 mod spool;
 mod tapes;
+mod tar;
 mod views;
 mod walk;
 mod watch;
 
 pub use contents::{Contents, Format, Labels, Opened};
 pub use file::{SourceFile, Stamp};
+pub use loose::BARE_TABLE;
 pub use scan::{ScanOptions, Store, scan};
 pub use sets::{continued_tapes, order_media_sets};
 pub use spool::{Spool, SpoolPlace};

@@ -47,6 +47,7 @@ pub struct Unit {
 #[derive(Default)]
 pub struct Found {
     pub units: Vec<Unit>,
+    /// The folders in which a change may change the result.
     pub folders: Vec<PathBuf>,
     pub problems: Vec<Problem>,
 }
@@ -64,6 +65,7 @@ pub fn walk(paths: &[PathBuf], avoid: &[PathBuf]) -> io::Result<Found> {
             walk.folder(&place, &metadata).about(path.display())?;
         } else {
             let shape = if metadata.is_file() { Shape::File } else { Shape::Device };
+            walk.found.folders.extend(place.path.parent().filter(|_| metadata.is_file()).map(PathBuf::from));
             walk.add(&place, shape, vec![(place.path.clone(), Stamp::of(&metadata))], true);
         }
     }
@@ -105,6 +107,11 @@ impl Walk<'_> {
         if files.iter().filter(|(_, stamp)| self.reached.insert(stamp.identity)).count() > 0 {
             let (name, short_name) = (place.name.clone(), place.short_name.clone());
             self.found.units.push(Unit { name, short_name, shape, files, named, spool: None });
+        } else if named {
+            // It was reached through its folder first.
+            let same =
+                |unit: &&mut Unit| unit.shape == shape && unit.files[0].1.identity == files[0].1.identity;
+            self.found.units.iter_mut().filter(same).for_each(|unit| unit.named = true);
         }
     }
 

@@ -16,10 +16,26 @@ const TOTAL_WORDS: [&str; 6] = ["total", "totals", "subtotal", "sum", "count", "
 
 /// A row that looks like the header.
 pub struct Found {
-    delimiter: char,
-    row: u64,
+    pub delimiter: char,
+    pub row: u64,
     offset: u64,
     names: Vec<String>,
+}
+
+impl Found {
+    /// The columns whose headers leave no doubt that they name images, as "File" does not.
+    pub fn image_places(&self, options: &Options) -> Vec<usize> {
+        let is_for_images = |name: &str| {
+            let given = options.columns.iter().find(|(_, named)| is_named(name, named));
+            match given.map(|&(column, _)| column).or_else(|| Column::of_header(name)) {
+                Some(Column::Image) => {
+                    given.is_some() || ["image", "img", "tif"].iter().any(|word| plain(name).contains(word))
+                }
+                column => matches!(column, Some(Column::Front | Column::Back)),
+            }
+        };
+        (0..self.names.len()).filter(|&at| is_for_images(&self.names[at])).collect()
+    }
 }
 
 /// Whether `--column` means this header by `named`.

@@ -70,6 +70,21 @@ pub fn detect(head: &[u8], options: &Options) -> bool {
     coding.is_ok_and(|coding| header::find(head, coding, options).is_some())
 }
 
+/// Whether any row names an image, which tells an index from a report with dates and amounts.
+pub fn names_images(bytes: &dyn ReadAt, options: &Options) -> io::Result<bool> {
+    let head = bytes.read_vec(0, HEAD_LEN)?;
+    let coding = text::Coding::of(&head, options.encoding.as_deref()).map_err(invalid)?;
+    let Some(found) = header::find(&head, coding, options) else { return Ok(false) };
+    let (mut rows, places) = (rows::Rows::new(bytes, coding, found.delimiter), found.image_places(options));
+    while let Some(row) = rows.next()? {
+        let is_filled = |&at: &usize| row.number > found.row && !cell::value(row.cell(at)).is_empty();
+        if places.iter().any(is_filled) || row.cells().map(cell::value).any(path::names_image) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Gives `sink` every item of an index.
 ///
 /// What is ambiguous for the file as a whole is an [`io::ErrorKind::InvalidData`] error that names

@@ -7,6 +7,8 @@ use super::header::{Header, Role};
 use super::rows::Rows;
 use super::{Amounts, Column, DateOrder, Options, cell, column, date, invalid, path};
 
+const DATES: [Column; 2] = [Column::ProcessDate, Column::CaptureDate];
+
 /// How a file writes its values.
 pub struct Style {
     pub unit: Amounts,
@@ -23,6 +25,8 @@ pub struct Style {
 pub fn survey(mut rows: Rows, header: &Header, options: &Options) -> io::Result<Style> {
     let (mut amounts, mut dates, mut narrowest) = (AmountSigns::default(), DateSigns::default(), usize::MAX);
     let mut unused_images = None;
+    // For each column of dates, its first count of days, and whether it holds any true date.
+    let mut day_counts = [(None, false); DATES.len()];
     let images_named = options
         .columns
         .iter()
@@ -39,8 +43,14 @@ pub fn survey(mut rows: Rows, header: &Header, options: &Options) -> io::Result<
             unused_images =
                 header.unused().find(|&(at, _)| path::names_image(row.cell(at))).map(|(_, name)| name.into());
         }
-        for column in [Column::ProcessDate, Column::CaptureDate] {
-            dates.see((row.number, column), date::readings(header.value(row, column)));
+        for (column, (day_count, readable)) in DATES.into_iter().zip(&mut day_counts) {
+            let value = header.value(row, column);
+            let readings = date::readings(value);
+            *readable |= readings.iter().any(Option::is_some);
+            if date::is_day_count(value) {
+                day_count.get_or_insert(row.number);
+            }
+            dates.see((row.number, column), readings);
         }
         let mut identifiers = Column::all().filter(|column| column.is_identifier());
         if let Some(column) =
@@ -51,6 +61,16 @@ pub fn survey(mut rows: Rows, header: &Header, options: &Options) -> io::Result<
                  digits are lost; export the index again with that column as text, or go without the column \
                  with --column {column}=",
                 header.cite(row.number, column)
+            )));
+        }
+    }
+    for (column, found) in DATES.into_iter().zip(day_counts) {
+        if let (Some(row), false) = found {
+            return Err(invalid(format!(
+                "{}: the dates seem to be a spreadsheet's counts of days, which may start in 1900 or 1904; \
+                 format the column as dates and export the index again, or go without the column with \
+                 --column {column}=",
+                header.cite(row, column)
             )));
         }
     }
