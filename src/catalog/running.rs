@@ -19,8 +19,14 @@ pub(super) fn read_running_tape(loader: &Loader, unit: &Unit, pieces: &Pieces) {
     let read = loader.nameless_file().and_then(|file| {
         let mut cutter = Cutter { loader, unit, pieces, writer: Writer::new(file), started: Instant::now() };
         let contents = loader.scan(unit, &mut cutter)?;
-        cutter.cut(contents)
+        let holds_nothing = contents.parts.is_empty();
+        cutter.cut(contents)?;
+        if holds_nothing {
+            return Err(io::Error::other("this holds no check data; --view datasets shows a tape's files"));
+        }
+        Ok(())
     });
+    tracing::info!("{}: reading has ended", unit.name);
     if let Err(error) = read.about(&unit.name) {
         // Nobody listens once the mount is gone.
         let _ = pieces.send(Err(error));

@@ -1,18 +1,17 @@
 //! The one pass over a unit: tells each stream's format from its content and hands it to that format's reader.
 
-use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::contents::{Contents, Format, KEPT, Part, Recipe};
+use super::contents::{Contents, Format, KEPT, Recipe};
 use super::loose::Beside;
+use super::parts::OpenPart;
 use super::views::Queue;
 use super::walk::{lossy, printable};
-use super::{Shape, SourceFile, Unit, natural};
-use crate::format::cof::{self, FoundMedia, FoundSuite, MediaHeader, MediaSink};
+use super::{Shape, SourceFile, Unit};
 use crate::format::tape::{self, SharedIndex, Tape};
-use crate::format::{index, iso9660, picture, x9};
+use crate::format::{cof, index, iso9660, picture, x9};
 use crate::model::{Bytes, Cursor, Item, Level, Progress, View, Window};
 
 /// How deep archives, tapes and disc images may lie within each other.
@@ -93,12 +92,8 @@ pub(super) struct Scanner<'a> {
     pub unpacked: u64,
     /// The index of the tape dataset being read, which is not in its recipe yet.
     pub growing: Option<SharedIndex>,
+    pub part: OpenPart,
     nesting: usize,
-    /// The streams of the COF folder being read, and the header of the COF volume.
-    volume_files: Vec<u32>,
-    volume_header: Option<MediaHeader>,
-    /// The number of the first item of the part being read.
-    part_start: u64,
 }
 
 impl<'a> Scanner<'a> {
@@ -116,9 +111,7 @@ impl<'a> Scanner<'a> {
             unpacked: 0,
             growing: None,
             nesting: 0,
-            volume_files: Vec::new(),
-            volume_header: None,
-            part_start: 0,
+            part: OpenPart::default(),
         }
     }
 
@@ -188,11 +181,11 @@ impl<'a> Scanner<'a> {
         let bytes = self.bytes(stream);
         let head = bytes.read_vec(0, 512)?;
         if x9::detect(&head) || cof::starts_stream(&head) {
-            return Ok(self.options.datasets_only
-                || Window::over(&mut Cursor::new(&*bytes), |window| {
-                    self.items(stream, window, x9::detect(&head))
-                })
-                .map(|()| true)?);
+            let read = if x9::detect(&head) { Self::x9_file } else { Self::cof_stream };
+            if !self.options.datasets_only {
+                Window::over(&mut Cursor::new(&*bytes), |window| read(self, stream, window))?;
+            }
+            return Ok(true);
         }
         if self.bundle(stream, &head, beside)? {
             return Ok(true);
@@ -215,136 +208,17 @@ impl<'a> Scanner<'a> {
         Ok(true)
     }
 
-    /// Reads an X9 file, or COF's concatenated file.
-    pub fn items(&mut self, stream: u32, window: &mut Window, is_x9: bool) -> io::Result<()> {
+    /// Reads an X9 file.
+    pub fn x9_file(&mut self, stream: u32, window: &mut Window) -> io::Result<()> {
         self.current = stream;
-        let format = if is_x9 {
-            Format::X9(x9::read(window, self)?)
-        } else {
-            Format::Cof(cof::read_stream(window, self)?)
-        };
-        self.end_part(self.contents.member(stream).into(), format, |_| stream)
+        let header = x9::read(window, self)?;
+        self.end_part(self.contents.member(stream).into(), Format::X9(header), |_| stream)
     }
 
-    fn cof_folder(&mut self, folder: String, members: &[Member]) -> io::Result<()> {
-        if self.options.datasets_only {
-            return Ok(());
-        }
-        let files: Vec<_> = members
-            .iter()
-            .map(|member| (file_name(&member.path).into(), self.bytes(member.stream)))
-            .collect();
-        self.volume_files = members.iter().map(|member| member.stream).collect();
-        self.current = members[0].stream;
-        let media = cof::read_folder(&files, self.options.thorough, self)?;
-        self.end_part(folder, Format::Cof(media), |file| members[file].stream)
-    }
-
-    /// Notes that the items since the last part make up one.
-    pub fn end_part(
-        &mut self,
-        member: String,
-        mut format: Format,
-        stream_of: impl Fn(usize) -> u32,
-    ) -> io::Result<()> {
-        self.flush()?;
-        if let Format::Cof(media) = &mut format {
-            // Suites that a cut has handed on belong to its part.
-            media.suites.drain(..self.queue.suites_cut.min(media.suites.len()));
-            media.suites.iter_mut().for_each(|suite| suite.file = stream_of(suite.file) as usize);
-        }
-        let items = self.part_start..self.queue.items;
-        self.contents.parts.push(Part { member, format, items, fingerprint: self.queue.take_fingerprint() });
-        (self.part_start, self.queue.suites_cut, self.volume_header) = (self.queue.items, 0, None);
-        Ok(())
-    }
-
-    /// Reads the members of `parent` in natural order: COF volumes by folder, the rest one by one.
-    pub fn members(&mut self, parent: u32, mut members: Vec<Member>, stray: &str) -> io::Result<()> {
-        members.sort_by_cached_key(|member| natural::key(member.path.as_bytes()));
-        let mut beside = Beside::members(&members);
-        let folder_of =
-            |member: &Member| member.path.rsplit_once('/').map_or("", |(folder, _)| folder).to_owned();
-        let mut volumes = BTreeMap::<String, Vec<Member>>::new();
-        for member in members.iter().filter(|member| cof::is_file_name(file_name(&member.path))) {
-            volumes
-                .entry(folder_of(member))
-                .or_default()
-                .push(Member { path: member.path.clone(), ..*member });
-        }
-        volumes.retain(|_, files| {
-            cof::is_volume(&files.iter().map(|file| file_name(&file.path)).collect::<Vec<_>>())
-        });
-
-        let mut strays = Vec::new();
-        for member in &members {
-            let folder = folder_of(member);
-            match volumes.get(&folder).filter(|_| cof::is_file_name(file_name(&member.path))) {
-                Some(files) if files[0].stream == member.stream => {
-                    self.cof_folder(self.inside(parent, &folder).trim_end_matches('/').into(), files)?;
-                }
-                Some(_) => {}
-                None => {
-                    beside.move_to(&folder);
-                    if !self.stream(member.stream, &mut beside)? {
-                        strays.push(member.stream);
-                    }
-                }
-            }
-        }
-        strays.retain(|&stream| !beside.is_claimed(stream) && !self.options.datasets_only);
-        strays.into_iter().try_for_each(|stream| self.report(Level::Warning, stream, 0, stray))
-    }
-
-    /// Lets the store hand on the items read so far from a tape that is still running.
-    pub fn offer_cut(&mut self, suite: Option<&FoundSuite>) -> io::Result<()> {
-        let in_suite = suite.is_none() && self.volume_header.is_some();
-        if in_suite || !self.store.wants_cut(suite.is_some()) || self.unpacked > 0 {
-            return Ok(());
-        }
-        let Some(index) = self.growing.as_ref().map(SharedIndex::snapshot) else { return Ok(()) };
-        self.flush()?;
-        let mut contents = self.contents.clone();
-        if let (_, Recipe::Dataset { index: known, .. }) = &mut contents.streams[self.current as usize] {
-            *known = index;
-        }
-        if let Some(suite) = suite {
-            let suites = vec![FoundSuite { file: self.current as usize, ..suite.clone() }];
-            let media = FoundMedia {
-                header: self.volume_header.clone(),
-                version: String::new(),
-                last_member: None,
-                suites,
-            };
-            let (member, items) = (contents.member(self.current).into(), self.part_start..self.queue.items);
-            contents.parts.push(Part {
-                member,
-                format: Format::Cof(media),
-                items,
-                fingerprint: self.queue.take_fingerprint(),
-            });
-            self.queue.suites_cut += 1;
-        }
-        self.contents.parts.clear();
-        (self.part_start, self.queue.items) = (0, 0);
-        self.store.cut(contents)
-    }
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
-
-impl MediaSink for Scanner<'_> {
-    fn enter(&mut self, file: usize) {
-        self.current = self.volume_files[file];
-    }
-
-    fn header(&mut self, header: &MediaHeader) {
-        self.volume_header = Some(header.clone());
-    }
-
-    fn suite(&mut self, suite: &FoundSuite) -> io::Result<()> {
-        self.offer_cut(Some(suite))
+    /// Reads COF's concatenated file.
+    pub fn cof_stream(&mut self, stream: u32, window: &mut Window) -> io::Result<()> {
+        (self.current, self.part.has_suites) = (stream, true);
+        let media = cof::read_stream(window, self)?;
+        self.end_part(self.contents.member(stream).into(), Format::Cof(media), |_| stream)
     }
 }

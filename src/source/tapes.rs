@@ -6,6 +6,7 @@ use std::sync::Arc;
 use memchr::memmem;
 
 use super::contents::{Labels, Recipe};
+use super::parts::x9_header;
 use super::scan::{Member, Scanner};
 use crate::format::tape::{self, Tape};
 use crate::format::{cof, x9};
@@ -15,6 +16,11 @@ use crate::model::{Level, Window};
 const MAX_DATASETS: usize = 9999;
 /// How much of a dataset is looked at to tell what it holds.
 const HEAD: usize = 256 << 10;
+/// How much of that shows an X9 file header.
+const X9_HEAD: usize = 512;
+/// Every COF item has the one line, and every suite header the other.
+const ITEM_SIGN: &[u8] = b"ItemViewLoopHeader";
+const SUITE_SIGN: &[u8] = b"[FileSuiteInfo]";
 
 const STRAY: &str = "this dataset holds no check data; --view datasets shows it";
 
@@ -52,7 +58,8 @@ impl Scanner<'_> {
             let recipe = || Recipe::Dataset { volumes: volumes.to_vec(), index: index.snapshot() };
             let stream = self.add_stream(self.inside(volumes[0], &name), recipe(), Arc::new(Vec::new()));
             let outer = self.growing.replace(index.clone());
-            let other = Window::over(&mut tape, |window| self.dataset(stream, name, window));
+            let other =
+                Window::over(&mut tape, |window| self.dataset(stream, name, info.section > 1, window));
             self.growing = outer;
             others.extend(other?);
             self.contents.streams[stream as usize].1 = recipe();
@@ -68,7 +75,7 @@ impl Scanner<'_> {
             datasets,
             ends_open: tape.ends_open(),
         });
-        if self.options.datasets_only { Ok(()) } else { self.members(volumes[0], others, STRAY) }
+        if self.options.datasets_only { Ok(()) } else { self.members_in_order(volumes[0], others, STRAY) }
     }
 
     fn tape_problems(&mut self, tape: &mut Tape, volumes: &[u32]) -> io::Result<()> {
@@ -79,36 +86,51 @@ impl Scanner<'_> {
     }
 
     /// Reads a dataset to its end. One that cannot be read as it passes is returned, to be read from the image.
-    fn dataset(&mut self, stream: u32, name: String, window: &mut Window) -> io::Result<Option<Member>> {
+    fn dataset(
+        &mut self,
+        stream: u32,
+        name: String,
+        continued: bool,
+        window: &mut Window,
+    ) -> io::Result<Option<Member>> {
+        if self.options.datasets_only {
+            return self.pass(stream, window).map(|()| None);
+        }
         let head = window.peek(HEAD)?;
         let head = &head[..head.len().min(HEAD)];
-        let has_items = memmem::find(head, b"ItemViewLoopHeader").is_some();
-        let (is_x9, starts_cof) = (x9::detect(&head[..head.len().min(512)]), cof::starts_stream(head));
+        let top = &head[..head.len().min(X9_HEAD)];
         // COF 1.1 put each file in a dataset of its own, so its header is followed by no suite.
-        let concatenated = starts_cof && (has_items || memmem::find(head, b"[FileSuiteInfo]").is_some());
-        let own_name = cof::file_name(head);
-        let nothing_but_a_gap = head.is_empty() && window.gap().is_some();
+        let has_suite = [ITEM_SIGN, SUITE_SIGN].iter().any(|sign| memmem::find(head, sign).is_some());
+        let (own_name, is_empty) = (cof::file_name(head), head.is_empty());
 
         let mut other = None;
-        if self.options.datasets_only {
-            self.pass(stream, window)?;
-        } else if is_x9 || concatenated {
-            self.items(stream, window, is_x9)?;
-            self.pass(stream, window)?;
-        } else if nothing_but_a_gap && self.cof_follows_gap(stream, window)? {
-            self.items(stream, window, false)?;
-        } else {
-            self.pass(stream, window)?;
+        if x9::detect(top) {
+            self.part.x9_header = Some(x9_header(top)?);
+            self.x9_file(stream, window)?;
+        } else if cof::starts_stream(head) && has_suite {
+            self.cof_stream(stream, window)?;
+        } else if !(continued || is_empty && window.gap().is_some()) || !self.headless(stream, window)? {
             other = Some(Member { path: own_name.unwrap_or(name), stream });
         }
+        self.pass(stream, window)?;
         Ok(other)
     }
 
-    /// With a dataset's first block lost, its format has to be told from what follows.
-    fn cof_follows_gap(&mut self, stream: u32, window: &mut Window) -> io::Result<bool> {
-        while window.peek(1)?.is_empty() && self.cross(stream, window)? {}
-        let head = window.peek(HEAD)?;
-        Ok(memmem::find(&head[..head.len().min(HEAD)], b"ItemViewLoopHeader").is_some())
+    /// Reads a dataset whose start is lost from the first place that shows its format. False if none does.
+    fn headless(&mut self, stream: u32, window: &mut Window) -> io::Result<bool> {
+        loop {
+            let ahead = window.peek(HEAD)?;
+            let ahead = &ahead[..ahead.len().min(HEAD)];
+            if memmem::find(ahead, ITEM_SIGN).is_some() {
+                return self.cof_stream(stream, window).map(|()| true);
+            }
+            // Half is kept, as it may hold the start of an item.
+            let (count, is_last) = (ahead.len(), ahead.len() < HEAD);
+            window.advance(if is_last { count } else { HEAD / 2 });
+            if is_last && !self.cross(stream, window)? {
+                return Ok(false);
+            }
+        }
     }
 
     /// Passes over the rest of a dataset and reports its lost blocks.
