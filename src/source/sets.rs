@@ -14,12 +14,15 @@ pub fn continued_tapes(sources: &[(&Unit, &Contents)]) -> Vec<Vec<usize>> {
             [labels] if labels.member.is_empty() && unit.spool.is_none() => Some((at, labels)),
             _ => None,
         });
-    let (mut later, first): (Vec<_>, Vec<_>) = tapes.partition(|(_, labels)| labels.starts_open());
+    // A chain starts with the earliest volume that is here, even if that is not the first.
+    let mut tapes: Vec<_> = tapes.filter(|(_, labels)| labels.is_part_of_a_set()).collect();
+    tapes.sort_by_key(|(_, labels)| labels.datasets.first().map(|(info, _)| (info.sequence, info.section)));
     let mut chains = Vec::new();
-    for (at, mut labels) in first {
+    while !tapes.is_empty() {
+        let (at, mut labels) = tapes.remove(0);
         let mut chain = vec![at];
-        while let Some(next) = later.iter().position(|(_, next)| continues(labels, next)) {
-            let (at, next) = later.remove(next);
+        while let Some(next) = tapes.iter().position(|(_, next)| continues(labels, next)) {
+            let (at, next) = tapes.remove(next);
             chain.push(at);
             labels = next;
         }
@@ -30,7 +33,9 @@ pub fn continued_tapes(sources: &[(&Unit, &Contents)]) -> Vec<Vec<usize>> {
 
 fn continues(tape: &Labels, next: &Labels) -> bool {
     tape.datasets.last().zip(next.datasets.first()).is_some_and(|((open, _), (rest, _))| {
-        tape.ends_open && (&open.name, &open.set, open.section + 1) == (&rest.name, &rest.set, rest.section)
+        tape.ends_open
+            && (&open.name, &open.set, open.sequence, open.section + 1)
+                == (&rest.name, &rest.set, rest.sequence, rest.section)
     })
 }
 
@@ -62,27 +67,25 @@ pub fn order_media_sets(sources: &[(&Unit, &Contents)], problems: &mut Vec<Probl
     for mut members in sets.into_values() {
         let places: Vec<usize> = members.iter().map(|member| member.at).collect();
         members.sort_by_key(|member| member.header.member);
-        // Equal numbers mean separate sets that happen to have one header, such as two exports of one day.
-        if members.len() < 2 || members.windows(2).any(|pair| pair[0].header.member == pair[1].header.member)
-        {
-            continue;
-        }
-        check_set(&members, problems);
-        if places.iter().all(|&at| sources[at].1.parts.len() == 1) {
+        // Equal numbers mean copies, or sets that happen to have one header, such as two exports of one day.
+        let is_one_set = members.windows(2).all(|pair| pair[0].header.member != pair[1].header.member);
+        check_set(&members, is_one_set, problems);
+        if is_one_set && places.iter().all(|&at| sources[at].1.parts.len() == 1) {
             places.iter().zip(&members).for_each(|(&place, member)| order[place] = member.at);
         }
     }
     order
 }
 
-fn check_set(members: &[SetMember], problems: &mut Vec<Problem>) {
+/// A number that no member has is missing from any set; the rest can only be said of one.
+fn check_set(members: &[SetMember], is_one_set: bool, problems: &mut Vec<Problem>) {
     let mut report = |level, member: &SetMember, message| {
         problems.push(Problem { level, source: member.name.clone(), offset: 0, message });
     };
     for (earlier, later) in members.iter().zip(&members[1..]) {
         let (before, this) = (earlier.header.member, later.header.member);
         let last_suite = earlier.media.suites.last().map(|suite| suite.number.0);
-        if before + 1 != this {
+        if this - before > 1 {
             let gap = if before + 2 == this {
                 format!("member {} is", this - 1)
             } else {
@@ -93,7 +96,9 @@ fn check_set(members: &[SetMember], problems: &mut Vec<Problem>) {
                 later,
                 format!("there is a gap in the media set: {gap} missing before this one"),
             );
-        } else if let Some(last) = last_suite.filter(|last| last + 1 != later.header.first_suite.0) {
+        } else if let Some(last) =
+            last_suite.filter(|last| is_one_set && last + 1 != later.header.first_suite.0)
+        {
             let first = later.header.first_suite.0;
             report(
                 Level::Damage,
@@ -104,7 +109,7 @@ fn check_set(members: &[SetMember], problems: &mut Vec<Problem>) {
             );
         }
     }
-    if let [first, .., last] = members {
+    if is_one_set && let [first, .., last] = members {
         if first.header.member > 1 {
             report(
                 Level::Warning,

@@ -1,13 +1,14 @@
 //! Sources that cannot be read twice or out of order, tape drives and pipes, copied once into a private file.
 
 use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread;
 
 use parking_lot::{Condvar, Mutex};
+use tempfile::TempPath;
 
 use crate::device::{self, Drive};
 use crate::model::{About, Progress, ReadAt};
@@ -41,14 +42,12 @@ impl Spool {
     pub fn start(path: &Path, place: &SpoolPlace, progress: &Arc<Progress>) -> io::Result<Arc<Self>> {
         let kind = path.metadata()?.file_type();
         if kind.is_block_device() {
-            let mut file = File::open(path)?;
-            let state = State { len: file.seek(io::SeekFrom::End(0))?, end: Some(Ok(())) };
-            return Ok(Arc::new(Self {
-                file,
-                is_tape: false,
-                state: Mutex::new(state),
-                grown: Condvar::new(),
-            }));
+            return match place {
+                SpoolPlace::Keep(_) => {
+                    Err(io::Error::other("--spool is for a tape; a disc is read in place"))
+                }
+                SpoolPlace::Folder(_) => Self::of_disc(path).map(Arc::new),
+            };
         }
         type Copy = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
         let is_tape = device::is_tape(path);
@@ -61,23 +60,40 @@ impl Spool {
         } else {
             return Err(io::Error::other("it is not a file, a folder, a pipe, a disc or a tape drive"));
         };
-        let (file, mut pending) = create(place)?;
+        let (file, pending) = create(place)?;
         let spool = Arc::new(Self { file, is_tape, state: Mutex::default(), grown: Condvar::new() });
         let (shared, progress, place) = (spool.clone(), progress.clone(), place.clone());
         thread::Builder::new().name("spool".into()).spawn(move || {
             let mut result = copy(&mut Appender { spool: &shared, progress: &progress });
-            // Even a part of a tape may be all that is left of it. A cut image is known as one when it is read.
-            if let (SpoolPlace::Keep(path), Some(pending)) =
-                (&place, pending.take_if(|_| shared.state.lock().len > 0))
-            {
-                let kept = shared.file.sync_all().and_then(|()| Ok(pending.persist_noclobber(path)?));
-                result = result.and(kept.about(path.display()));
+            if let (SpoolPlace::Keep(path), Some(pending)) = (&place, pending) {
+                result = shared.keep(pending, path, result);
             }
-            drop(pending);
             shared.state.lock().end = Some(result.map_err(|error| error.to_string()));
             shared.grown.notify_all();
         })?;
         Ok(spool)
+    }
+
+    fn of_disc(path: &Path) -> io::Result<Self> {
+        let mut file = File::open(path)?;
+        file.read_exact(&mut [0])
+            .map_err(|_| io::Error::other("the disc is blank, or this drive cannot read it"))?;
+        let state = State { len: file.seek(io::SeekFrom::End(0))?, end: Some(Ok(())) };
+        Ok(Self { file, is_tape: false, state: Mutex::new(state), grown: Condvar::new() })
+    }
+
+    /// Gives the spool its name, unless the tape was blank or the disk is full. What came before any other
+    /// failure may be all that is left of a tape, and a cut image is known as one when it is read.
+    fn keep(&self, pending: TempPath, path: &Path, copied: io::Result<()>) -> io::Result<()> {
+        use io::ErrorKind::{FileTooLarge, InvalidData, QuotaExceeded, StorageFull};
+        let is_useless = |error: &io::Error| {
+            matches!(error.kind(), InvalidData | StorageFull | QuotaExceeded | FileTooLarge)
+        };
+        if self.state.lock().len == 0 || copied.as_ref().is_err_and(is_useless) {
+            return copied;
+        }
+        self.file.sync_all().and_then(|()| Ok(pending.persist_noclobber(path)?)).about(path.display())?;
+        copied.map_err(|error| io::Error::other(format!("{error}; {} keeps what was read", path.display())))
     }
 
     /// Whether the spool is an AWS image of a tape.
@@ -101,7 +117,7 @@ impl Spool {
     }
 }
 
-fn create(place: &SpoolPlace) -> io::Result<(File, Option<tempfile::TempPath>)> {
+fn create(place: &SpoolPlace) -> io::Result<(File, Option<TempPath>)> {
     match place {
         SpoolPlace::Keep(path) if path.symlink_metadata().is_ok() => Err(io::Error::other(format!(
             "the spool {} exists already; mount that file or name a new one",
