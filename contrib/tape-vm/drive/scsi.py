@@ -2,6 +2,7 @@
 
 import os
 import struct
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -35,6 +36,8 @@ NEEDS_NO_CARTRIDGE = {Op.READ_BLOCK_LIMITS, Op.MODE_SENSE, Op.MODE_SELECT, Op.PR
 
 # Bytes that still fit after the early warning.
 RESERVE = 1 << 18
+# Seconds that a slow block takes. qemu drops a target that is silent for 15.
+SLOW_READ = 3
 
 
 class Sense(NamedTuple):
@@ -191,6 +194,8 @@ class Drive:
     def read_block(self, command: Command, left: int, done: bytes) -> bytes:
         if self.at == len(self.items):
             raise Check(END_OF_DATA, left, done)
+        if any(word.startswith("slow=") and self.at >= int(word[5:]) for word in command.faults):
+            time.sleep(SLOW_READ)
         item, bad = self.items[self.at], f"bad={self.at}" in command.faults
         self.at += 1
         if bad:

@@ -1,0 +1,91 @@
+//! Tapes with lost blocks, and what `--salvage` makes of them.
+
+use super::build::*;
+use super::*;
+
+const BLOCK: usize = 4000;
+
+/// Salvages `stream` without the `lost` blocks, which take no check but those that they touch and one more each.
+#[track_caller]
+fn assert_salvaged(stream: &[u8], checks: &[Check], lost: &[usize]) {
+    let place = Place::new();
+    place.write("bad.aws", aws_without(&[Dataset::vb("DAY", stream, BLOCK)], lost));
+    let first = format!("tape block {}, at byte", lost[0] + 1);
+    place.coffs(&["mount", "bad.aws", "tape"]).ends(1, &["bad.aws", &first, "--salvage"]);
+    let salvaged = whole_checks(&place.mount(&["bad.aws", "--salvage"]).path, checks);
+    assert!(salvaged.is_sorted());
+    for check in checks {
+        let start = find(stream, &check.views[0]).unwrap().saturating_sub(600);
+        let end = find(stream, &check.views[1]).unwrap() + check.views[1].len() + 200;
+        let touched = lost.iter().any(|block| (start / BLOCK..=end / BLOCK).contains(block));
+        assert!(touched || salvaged.contains(&check.sequence), "without {lost:?}: {salvaged:?}");
+    }
+}
+
+#[test]
+fn salvage_takes_every_whole_item_of_a_cof_tape() {
+    let checks = checks(8, 5000);
+    let stream = cof_stream(&Place::new(), &checks, "--suite-size 60K");
+    for lost in [&[0][..], &[0, 1], &[0, 2], &[1], &[7, 15], &[stream.len() / BLOCK]] {
+        assert_salvaged(&stream, &checks, lost);
+    }
+}
+
+#[test]
+fn a_cof_tape_is_known_by_its_second_item_however_long_the_first() {
+    let checks = checks(2, 300_000);
+    assert_salvaged(&cof_stream(&Place::new(), &checks, ""), &checks, &[0]);
+}
+
+#[test]
+fn salvage_takes_every_whole_item_of_an_x9_tape() {
+    let checks = checks(8, 5000);
+    for lost in [&[1][..], &[7, 15]] {
+        assert_salvaged(&x9(&checks), &checks, lost);
+    }
+}
+
+#[test]
+fn later_volumes_are_salvaged_without_the_first() {
+    let (place, checks) = (Place::new(), checks(9, 5000));
+    let sections = Dataset::vb("DAY", &cof_stream(&place, &checks, ""), BLOCK).sections(3);
+    place.write("2.aws", aws(&labelled(&sections[1..2])));
+    place.write("3.aws", aws(&labelled(&sections[2..])));
+    assert_eq!(whole_checks(&place.mount(&["3.aws", "2.aws", "--salvage"]).path, &checks), [5, 6, 7, 8, 9]);
+}
+
+#[test]
+fn a_cut_image_and_a_missing_block_are_damage() {
+    let (place, checks) = (Place::new(), checks(4, 5000));
+    let mut tape = labelled(&[Dataset::vb("DAY", &x9(&checks), BLOCK)]);
+    place.write("cut.aws", &aws(&tape)[..30_000]);
+    place.coffs(&["mount", "cut.aws", "tape"]).ends(1, &["cut short"]);
+    assert_eq!(whole_checks(&place.mount(&["cut.aws", "--salvage"]).path, &checks), [1, 2]);
+    tape.remove(FIRST_BLOCK + 3);
+    place.write("short.aws", aws(&tape));
+    place.coffs(&["info", "short.aws"]).ends(1, &["EOF1 counts 11 blocks, but the tape has 10"]);
+}
+
+/// People keep their spools, so this fixture never changes.
+#[test]
+fn an_empty_block_in_a_spool_is_a_lost_one() {
+    let (place, spool) = (Place::new(), fixture("tape/lost-block.aws"));
+    let block = |bytes: &[u8]| Unit::Block(bytes.into());
+    assert_eq!(
+        fs::read(&spool).unwrap(),
+        aws(&[block(b"one"), Unit::Lost, block(b"three"), Unit::Mark, Unit::Mark])
+    );
+    let lost = ["tape block 2, at byte 9 of the image, is lost: the drive could not read it"];
+    place.coffs(&["mount", &spool, "tape", "--view", "datasets"]).ends(1, &lost);
+    assert_eq!(place.mount(&[&spool, "--view", "datasets", "--salvage"]).read("FILE0001"), b"onethree");
+}
+
+#[test]
+fn a_dd_file_ends_at_a_broken_descriptor_word() {
+    let (place, checks) = (Place::new(), checks(4, 5000));
+    let mut blocks = Dataset::vb("", &x9(&checks), BLOCK).blocks;
+    blocks[6][..4].fill(0);
+    place.write("dump", blocks.concat());
+    place.coffs(&["info", "dump"]).ends(1, &["nothing after it can be found"]);
+    assert_eq!(whole_checks(&place.mount(&["dump", "--salvage"]).path, &checks), [1, 2]);
+}

@@ -1,0 +1,76 @@
+//! The kernel's st, sr and iso9660 drivers, on the emulated drives of `contrib/tape-vm`.
+//!
+//! Each test prepares files, runs a script of `guest/` in a machine of its own, and looks at what that left in `out/`.
+
+use super::build::*;
+use super::*;
+
+#[track_caller]
+fn run_guest(place: &Place, script: &str, tape_mb: u32) {
+    let (rig, script) = (project("contrib/tape-vm/run"), project("tests/it/tapes/guest").join(script));
+    // The guest pages the executable in over minutes, and would crash if a build replaced it.
+    let coffs = place.path("coffs");
+    fs::copy(COFFS, &coffs).unwrap();
+    // The rig keeps its kit in the user's own cache, not in the test's.
+    let cache = format!("XDG_CACHE_HOME={}", std::env::var("XDG_CACHE_HOME").unwrap_or_default());
+    let (out, tape) =
+        (format!("TAPE_VM_OUT={}", place.path("out").display()), format!("TAPE_VM_TAPE_MB={tape_mb}"));
+    place
+        .run(
+            "env",
+            &[&cache, &out, &tape, rig.to_str().unwrap(), script.to_str().unwrap(), coffs.to_str().unwrap()],
+        )
+        .ok();
+}
+
+#[test]
+fn a_tape_is_read_in_one_pass_and_each_fault_has_its_message() {
+    let (place, checks) = (Place::new(), checks(12, 5000));
+    let dataset = [Dataset::vb("DAY", &cof_stream(&place, &checks, ""), 16_000)];
+    place.write("good.aws", aws(&labelled(&dataset)));
+    place.write("bad.aws", aws_without(&dataset, &[3]));
+    place.shell("rm -r tape; coffs export day.x9 --out expected").ok();
+    run_guest(&place, "read.sh", 10);
+
+    let reads = (0..labelled(&dataset).len()).map(|block| format!("read at {block}"));
+    let motion = text(fs::read(place.path("out/motion-at-mount")).unwrap());
+    let (rewind, rest) = motion.split_once('\n').unwrap();
+    assert!(rewind.starts_with("rewind at") && rest.lines().eq(reads), "{motion}");
+    assert_eq!(text(fs::read(place.path("out/motion-after-reads")).unwrap()), motion);
+
+    assert_eq!(whole_checks(&place.path("out/salvaged"), &checks), [1, 2, 3, 4, 7, 8, 9, 10, 11, 12]);
+    place.coffs(&["mount", "bad.aws", "tape"]).ends(1, &["tape block 4, at byte", "could not read it"]);
+    assert_same_files(&place.mount(&["bad.aws", "--salvage"]).path, &place.path("out/salvaged"));
+}
+
+#[test]
+fn a_live_tape_shows_suites_as_they_are_read_and_its_trailer_last() {
+    let (place, checks) = (Place::new(), checks(60, 15_000));
+    cof_stream(&place, &checks, "--suite-size 660K");
+    place.shell("mv tape/TAPE0001.AWS cof.aws; rmdir tape; coffs export cof.aws --out expected").ok();
+    place.write("x9.aws", aws(&labelled(&[Dataset::vb("DAY", &x9(&checks), 32_000)])));
+    place.write("other.aws", aws(&labelled(&[Dataset::vb("NOTES", b"no checks", 80)])));
+    run_guest(&place, "live.sh", 10);
+
+    let salvaged = whole_checks(&place.path("out/salvaged"), &checks);
+    assert!(salvaged.is_sorted() && (57..60).contains(&salvaged.len()), "{salvaged:?}");
+    assert_eq!(whole_checks(&place.path("out/pieces"), &checks), Vec::from_iter(1..=60));
+    let pieces = contents(&place.path("out/pieces"));
+    assert!(pieces.contains_key("COF00002.IMG"));
+    assert_eq!(
+        text(pieces["HEADER.TXT"].clone()),
+        text(fs::read(place.path("expected/HEADER.TXT")).unwrap())
+    );
+}
+
+#[test]
+fn x9_goes_to_tape_and_from_there_to_a_disc_that_the_kernel_mounts() {
+    let place = Place::new();
+    place.write("day.x9", x9(&checks(12, 5000)));
+    place.write("long.x9", x9(&checks(50, 15_000)));
+    place
+        .shell("coffs export day.x9 --out expected; coffs export long.x9 --view tape --media 1000K --out set")
+        .ok();
+    run_guest(&place, "write.sh", 1);
+    place.shell("cmp out/second.aws set/TAPE0002.AWS").ok();
+}
