@@ -1,7 +1,11 @@
 //! `coffs export`.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::{fs, process};
+
+use parking_lot::Mutex;
 
 use super::args::{Export, View};
 use super::output::Destination;
@@ -34,16 +38,8 @@ fn to_folder(flags: &Export) -> io::Result<String> {
     {
         return Err(io::Error::other(format!("{out}: this would replace the source {}", source.display())));
     }
-    let progress = std::sync::Arc::new(Progress::default());
-    let (partial, written) = (destination.partial.clone(), progress.clone());
-    fuse::on_signal(move |signal| {
-        // Until something is written, the hidden folder may be that of another export.
-        while written.get().0 > 0
-            && fs::remove_dir_all(&partial)
-                .is_err_and(|error| error.kind() == io::ErrorKind::DirectoryNotEmpty)
-        {}
-        process::exit(128 + signal as i32);
-    })?;
+    let progress = Arc::new(Progress::default());
+    let clearing = clear_on_signal(destination.partial.clone(), progress.clone())?;
     let mut loader = flags.showing.loader()?;
     loader.avoid.extend([destination.path().into(), destination.partial.clone()]);
     let built = flags.showing.build(&loader, &flags.sources.paths)?;
@@ -51,9 +47,29 @@ fn to_folder(flags: &Export) -> io::Result<String> {
     // The items view holds each picture twice.
     progress.expect(built.tree.bytes * if flags.showing.view == View::Items { 2 } else { 1 });
     let write = || destination.write(&*built.tree.root, flags.sync, &progress);
-    report::with_progress("writing", Unit::Bytes, &progress, write)
-        .about(format_args!("{out}: nothing was exported"))?;
+    let written = report::with_progress("writing", Unit::Bytes, &progress, write);
+    drop(clearing.lock());
+    written.about(format_args!("{out}: nothing was exported"))?;
     Ok(built.summary)
+}
+
+/// On a signal, removes the folder `partial` and ends the program. The lock is held from the signal on.
+fn clear_on_signal(partial: PathBuf, written: Arc<Progress>) -> io::Result<Arc<Mutex<()>>> {
+    let clearing = Arc::new(Mutex::new(()));
+    let shared = clearing.clone();
+    fuse::on_signal(move |signal| {
+        let _clearing = shared.lock();
+        // Renamed first, or the writer might finish meanwhile and publish a folder that is half removed.
+        let doomed = partial.with_extension(format!("coffs-partial-{}", process::id()));
+        // Until something is written, the hidden folder may be that of another export.
+        if written.get().0 > 0 && fs::rename(&partial, &doomed).is_ok() {
+            while fs::remove_dir_all(&doomed)
+                .is_err_and(|error| error.kind() == io::ErrorKind::DirectoryNotEmpty)
+            {}
+        }
+        process::exit(128 + signal as i32);
+    })?;
+    Ok(clearing)
 }
 
 fn to_tape(flags: &Export) -> io::Result<String> {
