@@ -27,14 +27,18 @@ fn decimal(text: &str, places: usize) -> Option<u64> {
     digits.parse().ok().filter(|_| is_plain)
 }
 
+/// As in GNU tools, `K` and `KiB` are 1024 and `KB` is 1000, so `4.7GB` is what a DVD's wrapper means by it.
 pub fn size(text: &str) -> Parsed<u64> {
     let upper = text.to_ascii_uppercase();
-    let plain = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
-    let mut units = ["K", "M", "G", "T"].into_iter().zip((10..).step_by(10));
-    let (number, shift) =
-        units.find_map(|(unit, shift)| Some((plain.strip_suffix(unit)?, shift))).unwrap_or((plain, 0));
+    let (plain, base) = match (upper.strip_suffix("IB"), upper.strip_suffix('B')) {
+        (None, Some(plain)) => (plain, 1000u128),
+        (plain, _) => (plain.unwrap_or(&upper), 1024),
+    };
+    let mut units = ["K", "M", "G", "T"].into_iter().zip(1..);
+    let (number, power) =
+        units.find_map(|(unit, power)| Some((plain.strip_suffix(unit)?, power))).unwrap_or((plain, 0));
     let bytes = decimal(number.trim(), 3)
-        .and_then(|thousandths| i64::try_from((u128::from(thousandths) << shift) / 1000).ok());
+        .and_then(|thousandths| i64::try_from(u128::from(thousandths) * base.pow(power) / 1000).ok());
     bytes
         .filter(|&bytes| bytes > 0)
         .map(|bytes| bytes as u64)
@@ -143,10 +147,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sizes_are_binary() {
+    fn sizes_are_binary_unless_they_end_in_a_plain_b() {
         assert_eq!(
-            ["7", "64k", "1.5G", "650MB", "2MiB"].map(|text| size(text).unwrap()),
-            [7, 65536, 3 << 29, 650 << 20, 2 << 20]
+            ["7", "64k", "1.5G", "4.7GB", "2MiB"].map(|text| size(text).unwrap()),
+            [7, 65536, 3 << 29, 4_700_000_000, 2 << 20]
         );
         for bad in ["", "0", "-1", "M", "1X", "99999999999T", "+5"] {
             assert!(size(bad).is_err(), "{bad}");
