@@ -112,17 +112,15 @@ impl Showing {
         let mut packer = self.packer();
         let warnings = packer.add(&archive.catalogs)?;
         archive.problems.extend(warnings);
-        if packer.totals().items == 0 && !self.filters.filter().is_empty() {
-            let source =
-                archive.catalogs.first().map(|catalog| catalog.unit.name.clone()).unwrap_or_default();
-            archive.problems.push(Problem {
-                level: Level::Warning,
-                source,
-                offset: 0,
-                message: no_match(archive),
-            });
+        if let Some(first) = archive.catalogs.first().filter(|_| self.matches_nothing(&packer)) {
+            let (source, message) = (first.unit.name.clone(), no_match(archive));
+            archive.problems.push(Problem { level: Level::Warning, source, offset: 0, message });
         }
         Ok(packer)
+    }
+
+    fn matches_nothing(&self, packer: &Packer) -> bool {
+        packer.totals().items == 0 && !self.filters.filter().is_empty()
     }
 
     /// Reads `sources`, judges their problems, and makes the view.
@@ -160,6 +158,10 @@ impl Showing {
         let mut summary = format!("{} in {}", report::summary(&packer.totals()), count(suites, "suite"));
         if set.split {
             summary += &format!(" on {}", count(set.volumes.len() as u64, "volume"));
+        }
+        // The warning that says so may be lost among others.
+        if self.matches_nothing(packer) {
+            summary += "; no item matches the filters";
         }
         Ok(Built { tree: Tree::new(self.shown(), &set)?, set: Some(set), summary })
     }
