@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::args::Info;
+use super::args::{Info, View};
 use super::load;
 use super::report::{self, count};
 use crate::catalog::{Archive, Totals};
@@ -18,7 +18,7 @@ pub fn run(flags: &Info) -> io::Result<()> {
     let mut archive = load::archive(&flags.showing.loader()?, &flags.sources.paths)?;
     let mut packer = flags.showing.pack(&mut archive)?;
     let (set, totals) = (packer.media_set(false)?, packer.totals());
-    let facts = Facts::of(&archive, &set);
+    let facts = Facts::of(&archive, &set, flags.showing.view);
     let mut out = BufWriter::new(io::stdout().lock());
     if flags.json {
         let kinds = Kind::ALL.map(|kind| (kind.name(), totals.kinds[kind as usize]));
@@ -127,8 +127,8 @@ struct Facts {
 }
 
 impl Facts {
-    fn of(archive: &Archive, set: &MediaSet) -> Self {
-        let volumes = set.volumes.iter().map(|volume| volume_facts(volume, set.latest())).collect();
+    fn of(archive: &Archive, set: &MediaSet, view: View) -> Self {
+        let volumes = set.volumes.iter().map(|volume| volume_facts(volume, set.latest(), view)).collect();
         let mut facts = Self { sources: Vec::new(), tapes: Vec::new(), volumes };
         for catalog in &archive.catalogs {
             facts.sources.extend(catalog.contents.parts.iter().map(|part| {
@@ -217,13 +217,13 @@ fn describe(format: &Format) -> (&'static str, String) {
     }
 }
 
-fn volume_facts(volume: &Volume, last: &Volume) -> VolumeFacts {
+fn volume_facts(volume: &Volume, last: &Volume, view: View) -> VolumeFacts {
     let header = &volume.header;
     // One member of somebody else's set does not say how many follow it.
     let of = if last.last == Some(true) { last.header.member.to_string() } else { "several".into() };
     VolumeFacts {
         member: header.member,
-        label: volume.label.clone(),
+        label: if view == View::Tape { volume.serial() } else { &volume.label }.into(),
         physical_label: [
             format!("Date: {}", in_words(header.date)),
             format!("From: {}", header.from),

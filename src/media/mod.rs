@@ -19,3 +19,6 @@ pub use room::{Form, MAX_NAME};
 pub use suite::Suite;
 pub use table::{Placed, Table};
 pub use volume::{MediaSet, Volume};
+
+#[cfg(test)]
+pub mod tests;

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::images::{Images, Offsets, item_len};
-use super::room::{DEFAULT_SUITE_SIZE, MAX_FILE, Room};
+use super::room::{DEFAULT_SUITE_SIZE, Limits, MAX_FILE, Room};
 use super::{Form, Identity, MediaSet, Suite, Volume};
 use crate::catalog::{Catalog, Entry, Filter, Selection, Totals};
 use crate::format::cof::{self, DataFile, FoundMedia, FoundSuite, MediaHeader, SuiteNumber};
@@ -20,6 +20,16 @@ pub struct Layout {
     pub suite_size: Option<u64>,
     pub identity: Identity,
     pub filter: Filter,
+}
+
+impl Layout {
+    fn limits(&self) -> Limits {
+        Limits {
+            form: self.form,
+            media: self.media,
+            suite_size: self.suite_size.unwrap_or(DEFAULT_SUITE_SIZE),
+        }
+    }
 }
 
 /// The suites of one volume.
@@ -151,7 +161,7 @@ impl Packer {
             found.extend(media.suites.iter().map(|suite| (&**catalog, suite)));
             volumes.push(media);
         }
-        let Layout { media, suite_size, filter, .. } = &self.layout;
+        let Layout { form, media, suite_size, filter, .. } = &self.layout;
         let first =
             self.next_number().or(found.first().map(|(_, suite)| suite.number)).unwrap_or(SuiteNumber(1));
         let is_sound = |((_, suite), number): (&(&Catalog, &FoundSuite), u32)| {
@@ -159,6 +169,7 @@ impl Packer {
                 && suite.number.0 == number
                 && (1..=SuiteNumber::MAX.0).contains(&number)
                 && suite.items <= DataFile::SUITE.max_rows()
+                && (*form == Form::Tape || suite.images.len <= MAX_FILE)
         };
         let keeps = media.is_none()
             && suite_size.is_none()
@@ -186,28 +197,23 @@ impl Packer {
     }
 
     fn pack(&mut self, items: &Selection) -> io::Result<Vec<Problem>> {
-        let suite_size = self.layout.suite_size.unwrap_or(DEFAULT_SUITE_SIZE);
+        let limits = self.layout.limits();
         let mut warnings = Vec::new();
         let (mut start, mut open) = (0, Offsets::new());
-        let mut sure = self.sure_space();
+        let mut sure = limits.sure_space(self.member().room);
         for entry in items.iter_from(0) {
             let len = item_len(&entry);
-            if Room::at_most(open.rows() + 1, open.file_len() + len) > sure {
-                if open.rows() > 0 && !(self.fits_suite(&open, len) && self.fits_medium(&open, len)) {
+            let (rows, images) = (open.rows() + 1, open.file_len() + len);
+            if Room::at_most(rows, images) > sure {
+                let used = self.member().room;
+                if rows > 1 && !(limits.fits_suite(rows, images) && limits.fits_medium(used, rows, images)) {
                     let end = start + open.rows();
                     self.close_suite(items.slice(start..end), open)?;
                     (start, open) = (end, Offsets::new());
-                    sure = self.sure_space();
                 }
                 if open.rows() == 0 {
-                    self.make_room(&entry, &open, len)?;
-                    sure = self.sure_space();
-                    if !self.fits_suite(&open, len) {
-                        let message = format!(
-                            "this item does not fit a suite of {suite_size} bytes and gets a larger one of its own"
-                        );
-                        warnings.push(problem(&entry, message));
-                    }
+                    warnings.extend(self.make_room(&entry, open.file_len() + len)?);
+                    sure = limits.sure_space(self.member().room);
                 }
             }
             open.push(&entry, len);
@@ -218,47 +224,30 @@ impl Packer {
         Ok(warnings)
     }
 
-    /// Starts a new volume if a suite of this one item does not fit the present one.
-    fn make_room(&mut self, entry: &Entry, empty: &Offsets, len: u64) -> io::Result<()> {
-        if !self.fits_medium(empty, len) && !self.member().suites.is_empty() {
+    /// Starts a new volume if a suite of this one item, with an Images File of `images` bytes, does not fit
+    /// the present one. Warns if that suite is over the cap.
+    fn make_room(&mut self, entry: &Entry, images: u64) -> io::Result<Option<Problem>> {
+        let limits = self.layout.limits();
+        let refusal = |message| Err(io::Error::other(problem(entry, message).to_string()));
+        if images > MAX_FILE {
+            return refusal(format!("this item needs {images} bytes, more than a file on a disc can hold"));
+        }
+        let needs = Room::of_suite(limits.form, 1, images).on_medium(limits.form);
+        if let Some(capacity) = limits.media.filter(|&capacity| needs > capacity) {
+            return refusal(format!(
+                "a volume with this item alone needs {needs} bytes, but the medium holds {capacity}; choose a larger --media"
+            ));
+        }
+        if !limits.fits_medium(self.member().room, 1, images) {
             self.members.push(Member::default());
         }
-        let needs = Room::of_suite(self.layout.form, 1, empty.file_len() + len).on_medium(self.layout.form);
-        let message = match self.layout.media {
-            _ if empty.file_len() + len > MAX_FILE => {
-                format!("this item has {len} bytes, more than a file on a disc can hold")
-            }
-            Some(capacity) if needs > capacity => {
-                format!(
-                    "a volume with this item alone needs {needs} bytes, but the medium holds {capacity}; choose a larger --media"
-                )
-            }
-            _ => return Ok(()),
-        };
-        Err(io::Error::other(problem(entry, message).to_string()))
-    }
-
-    /// A suite that takes no more than this by [`Room::at_most`] meets every limit.
-    fn sure_space(&mut self) -> u64 {
-        let Layout { form, media, suite_size, .. } = self.layout;
-        let on_medium = media.map_or(u64::MAX, |capacity| self.member().room.sure_space(form, capacity));
-        suite_size.unwrap_or(DEFAULT_SUITE_SIZE).min(on_medium).min(MAX_FILE)
-    }
-
-    fn fits_suite(&self, open: &Offsets, len: u64) -> bool {
-        let (rows, images) = (open.rows() + 1, open.file_len() + len);
-        rows <= DataFile::SUITE.max_rows()
-            && images <= MAX_FILE
-            // By the disc form, so that one cap gives the same suites on disc and on tape.
-            && Room::of_suite(Form::Disc, rows, images).bytes <= self.layout.suite_size.unwrap_or(DEFAULT_SUITE_SIZE)
-    }
-
-    fn fits_medium(&mut self, open: &Offsets, len: u64) -> bool {
-        let Layout { form, media, .. } = self.layout;
-        let used = self.member().room;
-        media.is_none_or(|capacity| {
-            (used + Room::of_suite(form, open.rows() + 1, open.file_len() + len)).on_medium(form) <= capacity
-        })
+        Ok((!limits.fits_suite(1, images)).then(|| {
+            let cap = limits.suite_size;
+            problem(
+                entry,
+                format!("this item does not fit a suite of {cap} bytes and gets a larger one of its own"),
+            )
+        }))
     }
 
     fn close_suite(&mut self, items: Selection, offsets: Offsets) -> io::Result<()> {

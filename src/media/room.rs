@@ -9,8 +9,9 @@ use crate::format::tape;
 /// A suite of this size fits a 650 MB CD with everything that surrounds it.
 pub const DEFAULT_SUITE_SIZE: u64 = 600 << 20;
 
-/// The longest file that ISO 9660 level 1 can hold.
-pub(super) const MAX_FILE: u64 = u32::MAX as u64;
+/// The longest file on a disc: the whole sectors that ISO 9660's 32-bit length can count.
+/// genisoimage refuses the very longest that the field allows.
+pub(super) const MAX_FILE: u64 = u32::MAX as u64 / SECTOR * SECTOR;
 
 /// The most characters of From and To.
 pub const MAX_NAME: usize = 255;
@@ -39,6 +40,36 @@ impl Form {
             Self::Disc => &SuiteFile::ALL,
             Self::Tape => &[SuiteFile::Header, SuiteFile::Images, SuiteFile::Trailer],
         }
+    }
+}
+
+/// What a suite of `rows` items with an Images File of `images` bytes must stay within.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    pub form: Form,
+    pub media: Option<u64>,
+    pub suite_size: u64,
+}
+
+impl Limits {
+    /// Whether the suite is within the cap, and within what dBASE and ISO 9660 can hold.
+    pub fn fits_suite(self, rows: u64, images: u64) -> bool {
+        rows <= DataFile::SUITE.max_rows()
+            && images <= MAX_FILE
+            // By the disc form, so that one cap gives the same suites on disc and on tape.
+            && Room::of_suite(Form::Disc, rows, images).bytes <= self.suite_size
+    }
+
+    /// Whether the suite fits on a medium besides the suites that take `used`.
+    pub fn fits_medium(self, used: Room, rows: u64, images: u64) -> bool {
+        let needs = || (used + Room::of_suite(self.form, rows, images)).on_medium(self.form);
+        self.media.is_none_or(|capacity| needs() <= capacity)
+    }
+
+    /// A suite that takes no more than this by [`Room::at_most`] meets every limit.
+    pub fn sure_space(self, used: Room) -> u64 {
+        let on_medium = self.media.map_or(u64::MAX, |capacity| used.sure_space(self.form, capacity));
+        self.suite_size.min(on_medium).min(MAX_FILE)
     }
 }
 
@@ -87,7 +118,7 @@ impl Room {
     }
 
     /// How many bytes a further suite is sure to have on a medium of `capacity`.
-    pub fn sure_space(self, form: Form, capacity: u64) -> u64 {
+    fn sure_space(self, form: Form, capacity: u64) -> u64 {
         // Tape blocks and burners' padding grow with the data, by far less than this share.
         let free = capacity.saturating_sub((self + Self { suites: 1, ..Self::default() }).on_medium(form));
         (free - free / 100).saturating_sub(1 << 20)

@@ -85,13 +85,17 @@ impl Volume {
         iso9660::image(&self.label, self.header.date, self.files().collect())
     }
 
+    /// What a tape has for a label: its last six characters, which tell the members of a set apart.
+    pub fn serial(&self) -> &str {
+        &self.label[self.label.len().saturating_sub(6)..]
+    }
+
     /// The volume as an AWS image. It must have been packed in the tape form.
     pub fn tape_image(&self) -> Bytes {
         let MediaHeader { date, set_of_the_day, member, .. } = self.header;
         let (year, day) = (date.parts().0 % 100, date.day_of_year().unwrap_or_default());
         let label = TapeLabel {
-            // The end of the label is what tells members apart.
-            serial: self.label[self.label.len().saturating_sub(6)..].into(),
+            serial: self.serial().into(),
             name: format!("D{year:02}{day:03}.M{:02}T{:02}.COF", set_of_the_day % 100, member % 100),
             created: date,
         };

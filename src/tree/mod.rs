@@ -95,13 +95,34 @@ impl Tree {
             Shown::Tape => cof::images(set, "TAPE", "AWS", |volume| Ok(volume.tape_image()))?,
             Shown::Items => items::root(set)?,
         };
-        let suites = set.volumes.iter().flat_map(|volume| volume.suites.iter());
-        let lens = suites.flat_map(|suite| suite.files()).map(|(_, bytes)| bytes.len());
-        let ends =
-            set.volumes.iter().flat_map(|volume| volume.trailer_file.iter().chain([&volume.header_file]));
-        let (files, bytes) = lens
-            .chain(ends.map(|bytes| bytes.len()))
-            .fold((0, 0), |(files, bytes), len| (files + 1, bytes + len));
+        let (files, bytes) = match shown {
+            Shown::Iso | Shown::Tape => tally(root.entries_from(0).filter_map(|entry| match entry.node {
+                Node::File(image) => Some(image.len()),
+                Node::Folder(_) => None,
+            })),
+            Shown::Cof | Shown::Items => {
+                let suites = set.volumes.iter().flat_map(|volume| volume.suites.iter());
+                let ends = set
+                    .volumes
+                    .iter()
+                    .flat_map(|volume| volume.trailer_file.iter().chain([&volume.header_file]));
+                tally(
+                    suites
+                        .flat_map(|suite| suite.files())
+                        .map(|(_, bytes)| bytes)
+                        .chain(ends)
+                        .map(|bytes| bytes.len()),
+                )
+            }
+        };
         Ok(Self { root, date: set.latest().header.date, bytes, files })
     }
 }
+
+/// How many lengths there are, and their sum.
+fn tally(lens: impl Iterator<Item = u64>) -> (u64, u64) {
+    lens.fold((0, 0), |(files, bytes), len| (files + 1, bytes + len))
+}
+
+#[cfg(test)]
+mod tests;
