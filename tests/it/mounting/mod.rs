@@ -1,14 +1,22 @@
 //! X9 files as a COF volume.
 
+mod bytes;
+mod plain;
+mod problems;
+mod random;
+mod readers;
+mod rows;
+mod semantics;
+
 use crate::support::*;
 
-#[test]
-fn a_mount_shows_the_items_that_the_file_holds() {
-    let place = Place::new();
-    let checks: Vec<_> = (1..=3).map(Check::numbered).collect();
+/// A place whose `day.x9` holds the checks numbered from 1 to `count`.
+fn day(count: u64) -> (Place, Vec<Check>) {
+    let (place, checks) = (Place::new(), Vec::from_iter((1..=count).map(Check::numbered)));
     place.write("day.x9", x9(&checks));
-    let mount = place.mount(&["day.x9"]);
-    let rows = rows(&mount.path);
-    assert_eq!(rows.iter().map(|row| row["CHECKAMT"].as_u64().unwrap()).collect::<Vec<_>>(), [101, 102, 103]);
-    assert_eq!(rows[2]["views"][1][2], digest(&checks[2].views[1]));
+    (place, checks)
+}
+
+fn specimen() -> String {
+    project("fixtures/specimen.x9").to_str().unwrap().into()
 }
