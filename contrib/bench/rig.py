@@ -109,7 +109,7 @@ class Rig:
     def mounted(self, *command: object) -> Iterator[float]:
         """Runs a command that mounts on `point`, and gives the time until that answers."""
         try:
-            yield timed(lambda: (run(*command, self.point), os.listdir(self.point)))
+            yield timed(lambda: run(*command, self.point)) + timed(lambda: os.listdir(self.point))
         finally:
             subprocess.run(["fusermount3", "-uzq", self.point], check=False)
             # The kernel frees the mount's pages behind our back, which would be charged to the next trial.

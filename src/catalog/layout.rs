@@ -16,7 +16,7 @@ use twox_hash::XxHash3_64;
 use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use crate::model::{Kind, Row, View};
+use crate::model::{Kind, Row, Side, View, ViewType};
 
 pub(super) const MAGIC: [u8; 8] = *b"coffsca1";
 
@@ -53,6 +53,13 @@ pub(super) struct ViewRecord {
     pub sum: U32,
     pub stream: U32,
     pub offset: U64,
+}
+
+impl ViewRecord {
+    #[inline]
+    pub fn shape(&self) -> (Side, ViewType, u32) {
+        (Side::ALL[usize::from(self.side)], ViewType::ALL[usize::from(self.view_type)], self.len.get())
+    }
 }
 
 /// Followed by the member's path and the message.

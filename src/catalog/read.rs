@@ -227,6 +227,12 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// The side, type and length of each view: all that packing needs, and cheaper than [`views`](Self::views).
+    #[inline]
+    pub fn view_shapes(&self) -> impl Iterator<Item = (Side, ViewType, u32)> + use<'a> {
+        self.split().0.iter().map(ViewRecord::shape)
+    }
+
     /// The item's views, in source order.
     #[inline]
     pub fn views(&self) -> impl ExactSizeIterator<Item = View<&'a [u8]>> + use<'a> {
@@ -238,11 +244,12 @@ impl<'a> Entry<'a> {
                 extras = rest;
                 (offset.get(), len.get())
             });
+            let (side, view_type, len) = record.shape();
             View {
-                side: Side::ALL[usize::from(record.side)],
-                view_type: ViewType::ALL[usize::from(record.view_type)],
+                side,
+                view_type,
                 treatment: Treatment::ALL[usize::from(record.treatment)],
-                len: record.len.get(),
+                len,
                 sum: Sum(record.sum.get()),
                 head,
                 stream: record.stream.get(),

@@ -9,7 +9,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{self, Path, PathBuf};
 
 use nix::errno::Errno;
-use nix::fcntl::{AT_FDCWD, RenameFlags, renameat2};
+use nix::fcntl::{AT_FDCWD, FallocateFlags, RenameFlags, fallocate, renameat2};
 
 use crate::format::cof;
 use crate::model::{About, Bytes, Date, Progress, ReadAt, in_parallel};
@@ -136,6 +136,7 @@ fn write_folder(folder: &dyn Folder, path: &Path, progress: &Progress) -> io::Re
         files.sort_by_key(|(_, bytes, _)| std::cmp::Reverse(bytes.len()));
         let results = in_parallel(files, |(path, bytes, date)| {
             let mut file = File::create_new(path)?;
+            reserve(&file, bytes.len())?;
             copy(&**bytes, &mut file, progress)?;
             // Not every filesystem keeps times.
             let _ = file.set_modified(date.noon());
@@ -161,6 +162,16 @@ fn write_folder(folder: &dyn Folder, path: &Path, progress: &Progress) -> io::Re
         }
     }
     flush(&mut files)
+}
+
+/// Takes a large file's room at once: writing is then faster, and a full disk shows before the work, not after it.
+fn reserve(file: &File, len: u64) -> io::Result<()> {
+    // The size stays 0, so that a file whose writer is killed does not look whole.
+    match (len > CHUNK as u64).then(|| fallocate(file, FallocateFlags::FALLOC_FL_KEEP_SIZE, 0, len as i64)) {
+        Some(Err(full @ (Errno::ENOSPC | Errno::EDQUOT))) => Err(full.into()),
+        // Not every filesystem can reserve.
+        _ => Ok(()),
+    }
 }
 
 /// Writes all of `bytes` to `out`.

@@ -18,10 +18,8 @@ const MAX_FETCH: u64 = 2 << 20;
 /// The bytes that an item takes in an Images File.
 #[inline]
 pub(super) fn item_len(entry: &Entry) -> u64 {
-    let views = entry.views().map(|view| {
-        images::view_head_len(view.side, view.view_type, view.len)
-            + u64::from(view.len)
-            + images::VIEW_TAIL.len() as u64
+    let views = entry.view_shapes().map(|(side, view_type, len)| {
+        images::view_head_len(side, view_type, len) + u64::from(len) + images::VIEW_TAIL.len() as u64
     });
     images::item_head_len(entry.kind(), entry.notes().as_bytes())
         + views.sum::<u64>()
@@ -61,7 +59,7 @@ impl Offsets {
         if self.rows.is_multiple_of(STRIDE) {
             self.noted.push(self.end);
         }
-        entry.views().for_each(|view| self.types.insert(view.view_type));
+        entry.view_shapes().for_each(|(_, view_type, _)| self.types.insert(view_type));
         self.rows += 1;
         self.end += len;
     }
