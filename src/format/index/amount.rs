@@ -1,5 +1,6 @@
 //! Amounts as people write them.
 
+use std::borrow::Cow;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -31,9 +32,19 @@ const CURRENCY: [&str; 3] = ["US$", "USD", "$"];
 /// Binary floating point shows as a long run of zeros or nines behind the cents.
 const NOISE: [&str; 2] = ["000000", "999999"];
 
+/// A number in scientific notation written out, if its digits reach the cents, so that none was rounded away.
+fn written_out(number: &str) -> Option<String> {
+    let (mantissa, exponent) = number.split_once(['E', 'e'])?;
+    let (whole, rest) = mantissa.split_at_checked(1)?;
+    let (fraction, exponent) = (rest.strip_prefix(MARKS)?, exponent.parse::<i8>().ok()?);
+    let digits = format!("{}{whole}{fraction}", "0".repeat(exponent.min(0).unsigned_abs().into()));
+    let (dollars, cents) = digits.split_at_checked(1 + exponent.max(0) as usize)?;
+    (is_digits(&digits) && cents.len() >= 2).then(|| format!("{dollars}{}{cents}", &rest[..1]))
+}
+
 /// An amount's digits and marks.
 pub struct Amount<'a> {
-    number: &'a str,
+    number: Cow<'a, str>,
     has_currency: bool,
 }
 
@@ -48,12 +59,13 @@ impl<'a> Amount<'a> {
             splits.find(|(found, _)| found.eq_ignore_ascii_case(sign)).map(|(_, rest)| cell::trim(rest))
         };
         let bare = CURRENCY.into_iter().find_map(without);
-        Self { number: bare.unwrap_or(value), has_currency: bare.is_some() }
+        let number = bare.unwrap_or(value);
+        Self { number: written_out(number).map_or(number.into(), Cow::Owned), has_currency: bare.is_some() }
     }
 
     /// The whole part and the fraction, if the text is a number whose decimal mark is `mark`.
-    fn parts(&self, mark: char) -> Option<(&'a str, &'a str)> {
-        let (whole, fraction) = self.number.split_once(mark).unwrap_or((self.number, ""));
+    fn parts(&self, mark: char) -> Option<(&str, &str)> {
+        let (whole, fraction) = self.number.split_once(mark).unwrap_or((&self.number, ""));
         let grouped = || is_grouped(whole, |c| matches!(c, '.' | ',' | '\'' | '’') || c.is_whitespace());
         let sound = is_digits(whole) || grouped() || whole.is_empty() && !fraction.is_empty();
         (sound && (fraction.is_empty() || is_digits(fraction))).then_some((whole, fraction))
@@ -99,7 +111,7 @@ impl<'a> Amount<'a> {
                     "has a mark that may set off either thousands or cents; write it with two decimals",
                 );
             }
-            (None, _) => (self.number, ""),
+            (None, _) => (&*self.number, ""),
         };
         if unit == Amounts::Cents && self.has_currency {
             return Err("has a dollar sign, but the amounts are in cents");

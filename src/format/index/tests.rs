@@ -143,6 +143,7 @@ same_rows! {
     text_apostrophes: edit(&[("00123456", "'00123456")]),
     integers_as_floats: edit(&[("1001", "1001.0"), ("123456789012", "123456789012.0")]),
     integers_with_thousands: edit(&[("1001", "\"1,001\""), ("123456789012", "\"123,456,789,012\"")]),
+    scientific_amounts_down_to_the_cent: edit(&[("1234.50", "1.23450E+03"), ("7.00", "7.000e+00")]),
     scientific_notation_with_every_digit: edit(&[("123456789012", "1.23456789012E+11")]),
     routing_without_its_zero: edit(&[("011000015", "11000015")]),
     month_first_shown_by_another_row: edit(&[("2026-12-18", "12/18/2026"), ("2026-12-03", "12/3/2026")]),
@@ -304,6 +305,7 @@ fn an_unreadable_row_is_damage_and_costs_no_other() {
 fn nothing_is_passed_over_in_silence() {
     assert!(got(edit(&[("Account", "Konto")])).lacks_account && !WANTED.lacks_account);
     assert!(got(edit(&[("2026-12-18", "46374")])).problems[0].1.contains("count of days"));
+    got(edit(&[("1234.50", "1.23E+03")])).has_only(Level::Damage, "scientific");
     got(edit(&[("Back", "Verso")])).has_only(Level::Warning, "\"Verso\" names image files");
     got(edit(&[("Amount", "Betrag")])).has_only(Level::Warning, "--column amount=");
     got(format!("{PLAIN}Total,,,9.99,,,\n")).has_only(Level::Warning, "add up to 1241.50");
