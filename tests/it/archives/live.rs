@@ -148,6 +148,19 @@ fn a_media_set_gains_discs() {
 }
 
 #[test]
+fn a_volume_may_be_copied_in_file_by_file() {
+    let (place, mount) = inbox(&["--salvage"]);
+    place.write("day", day(10..20));
+    place.coffs(&["export", "day", "--out", "disc"]).ok();
+    for (name, bytes) in contents(&place.path("disc")).into_iter().rev() {
+        place.write(format!("in/disc/{name}"), bytes);
+        thread::sleep(STALL);
+    }
+    await_items(&mount, 20);
+    assert_shows(&mount, 0..20);
+}
+
+#[test]
 fn a_damaged_file_is_logged_and_left_out_until_it_is_mended() {
     let (place, mount) = inbox(&[]);
     place.write("in/1.x9", &day(10..20)[..5000]);
