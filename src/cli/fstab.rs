@@ -8,37 +8,9 @@ use clap::CommandFactory;
 use super::args::{Cli, usage};
 
 /// Meant for mount(8) or systemd, or true of every coffs mount anyway.
-const IGNORED: [&str; 29] = [
-    "defaults",
-    "auto",
-    "noauto",
-    "nofail",
-    "_netdev",
-    "user",
-    "nouser",
-    "users",
-    "owner",
-    "group",
-    "comment",
-    "ro",
-    "rw",
-    "dev",
-    "nodev",
-    "suid",
-    "nosuid",
-    "exec",
-    "noexec",
-    "atime",
-    "noatime",
-    "relatime",
-    "strictatime",
-    "nodiratime",
-    "lazytime",
-    "async",
-    "sync",
-    "default_permissions",
-    "subtype",
-];
+const IGNORED: &str = "defaults auto noauto nofail _netdev user nouser users owner group comment ro rw dev nodev \
+    suid nosuid exec noexec atime noatime relatime norelatime strictatime nostrictatime diratime nodiratime \
+    lazytime nolazytime async sync dirsync nomand nosymfollow silent loud default_permissions subtype";
 
 /// Options that only the kernel understands. They stay `-o` options.
 const KERNEL: [&str; 5] = ["context", "fscontext", "defcontext", "rootcontext", "max_read"];
@@ -104,11 +76,13 @@ fn translate(option: &str, sloppy: bool) -> Result<Option<String>, clap::Error> 
     let is_ours = cli
         .find_subcommand("mount")
         .is_some_and(|mount| mount.get_arguments().any(|known| known.get_long() == Some(&flag)));
+    let is_ignored =
+        IGNORED.split(' ').any(|known| known == key) || key.to_ascii_lowercase().starts_with("x-");
     match value {
         Some(value) if is_ours => Ok(Some(format!("--{flag}={value}"))),
         None if is_ours => Ok(Some(format!("--{flag}"))),
         _ if KERNEL.contains(&key) => Ok(Some(format!("-o={option}"))),
-        _ if sloppy || IGNORED.contains(&key) || key.to_ascii_lowercase().starts_with("x-") => Ok(None),
+        _ if sloppy || is_ignored => Ok(None),
         _ => Err(usage(format!(
             "-o {key} is not known; any long flag of `coffs mount` is an option, such as view=iso"
         ))),

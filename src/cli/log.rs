@@ -9,6 +9,7 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::{Layer, fmt};
 
+use super::report::say;
 use crate::model::{About, Level, Problem};
 
 /// Starts the log. `COFFS_LOG` sets its level.
@@ -30,11 +31,14 @@ pub fn start(file: Option<&Path>, foreground: bool) -> io::Result<()> {
     // A program that calls the library may have a log of its own already.
     let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(layer).with(level));
     // A panic's message may quote data, so only its place is logged.
-    panic::set_hook(Box::new(|panic| {
-        tracing::error!(
-            "a fault in coffs at {}",
-            panic.location().map(ToString::to_string).unwrap_or_default()
-        )
+    let is_on_stderr = foreground && file.is_none();
+    panic::set_hook(Box::new(move |panic| {
+        let message =
+            format!("a fault in coffs at {}", panic.location().map(ToString::to_string).unwrap_or_default());
+        tracing::error!("{message}");
+        if !is_on_stderr {
+            say(message);
+        }
     }));
     Ok(())
 }

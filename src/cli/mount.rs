@@ -14,7 +14,7 @@ use super::load::Built;
 use super::log;
 use super::report::{self, Unit, count, say};
 use crate::catalog::{Arrivals, Batch, Loader};
-use crate::fuse::{self, Daemon, Inodes, Options, Session};
+use crate::fuse::{self, Daemon, Inodes, Mounted, Options, Session};
 use crate::media::Packer;
 use crate::model::{About, Level};
 
@@ -23,13 +23,11 @@ const GRACE: Duration = Duration::from_secs(2);
 /// How many warnings of one batch go into the log.
 const LOGGED: usize = 100;
 
-type Unmounter = Arc<Mutex<Option<Box<dyn FnMut() -> io::Result<()> + Send>>>>;
-
 pub fn run(flags: Mount) -> io::Result<()> {
     let place = flags.mountpoint.display().to_string();
     let mountpoint = fuse::prepare(&flags.mountpoint).about(&place)?;
     let daemon = if flags.foreground { Daemon::foreground() } else { Daemon::background()? };
-    let unmounter = unmount_on_signal()?;
+    let mounted = unmount_on_signal()?;
     log::start(flags.log_file.as_deref(), flags.foreground)?;
     let mut loader = flags.showing.loader()?;
     refuse_to_hide(&mountpoint, &flags.sources, &loader).about(&place)?;
@@ -49,16 +47,17 @@ pub fn run(flags: Mount) -> io::Result<()> {
     let inodes = Inodes::new(tree);
     let session = {
         // A signal waits here, so that it finds either no mount or one that it can unmount.
-        let mut unmounter = unmounter.lock();
+        let mut mounted = mounted.lock();
+        // Much may have happened there during the scan.
+        fuse::prepare(&mountpoint).about(&place)?;
         let made = !mountpoint.exists();
         fs::create_dir_all(&mountpoint).about(&place)?;
-        let mut session = Session::mount(inodes.clone(), &mountpoint, options(&flags)?)
+        let session = Session::mount(inodes.clone(), &mountpoint, options(&flags)?)
             .about(&place)
             .inspect_err(|_| {
                 let _ = made.then(|| fs::remove_dir(&mountpoint));
             })?;
-        let mut handle = session.unmounter();
-        *unmounter = Some(Box::new(move || handle.unmount()));
+        *mounted = Mounted::on(&mountpoint)?;
         session
     };
     // The mount is there whether or not anybody reads this.
@@ -77,23 +76,24 @@ pub fn run(flags: Mount) -> io::Result<()> {
         .inspect_err(|error| tracing::error!("{error}"))
 }
 
-fn unmount_on_signal() -> io::Result<Unmounter> {
-    let unmounter = Unmounter::default();
-    let shared = unmounter.clone();
+/// From now on a signal ends the program, and first unmounts what has been put into the result.
+fn unmount_on_signal() -> io::Result<Arc<Mutex<Option<Mounted>>>> {
+    let mounted = Arc::<Mutex<Option<Mounted>>>::default();
+    let shared = mounted.clone();
     fuse::on_signal(move |signal| {
-        let mut guard = shared.lock();
-        let Some(unmount) = &mut *guard else { process::exit(128 + signal as i32) };
-        if let Err(error) = unmount() {
+        let guard = shared.lock();
+        let Some(mounted) = &*guard else { process::exit(128 + signal as i32) };
+        if let Err(error) = mounted.detach() {
             tracing::error!("cannot unmount: {error}");
             process::exit(1);
         }
         thread::sleep(GRACE);
         process::exit(0);
     })?;
-    Ok(unmounter)
+    Ok(mounted)
 }
 
-/// A mount on top of its own sources would have to read from itself.
+/// Even an empty folder may be needed: as the source of a live mount, or as the cache.
 fn refuse_to_hide(mountpoint: &Path, sources: &[PathBuf], loader: &Loader) -> io::Result<()> {
     let cache = loader.cache.iter().map(|cache| cache.folder());
     match sources

@@ -1,10 +1,8 @@
 //! One method a request. Locks are left to the kernel, which keeps them for a filesystem that does not.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::io;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -18,7 +16,8 @@ use fuser::{
 };
 use parking_lot::Mutex;
 
-use super::{Inodes, Options};
+use super::reads::{Read, Reads};
+use super::{Inodes, Options, guarded};
 use crate::model::Date;
 use crate::tree::{Entry, Folder, Id, Node};
 
@@ -26,6 +25,8 @@ const FOREVER: Duration = Duration::from_secs(365 * 24 * 3600);
 const BLOCK: u32 = 2048;
 /// What `stat` advises as the size of a read.
 const BEST_READ: u32 = 128 << 10;
+/// How many reads ahead the kernel may have open. A stuck file must not use them all up.
+const READS_AHEAD: u16 = 256;
 
 /// A folder, and the generation of its tree.
 type Listing = (Arc<dyn Folder>, u64);
@@ -36,18 +37,18 @@ pub(super) struct Forward {
     /// Each open folder as it was when opened, so that a listing is never a mix of two trees.
     listings: Mutex<HashMap<u64, Listing>>,
     next_listing: AtomicU64,
-}
-
-/// Runs a request. If it panics, its reply is dropped, which answers EIO, and the thread lives on.
-fn guarded(request: impl FnOnce()) {
-    if panic::catch_unwind(AssertUnwindSafe(request)).is_err() {
-        tracing::error!("a fault in coffs cost one request");
-    }
+    reads: Reads,
 }
 
 impl Forward {
     pub fn new(inodes: Arc<Inodes>, options: Options) -> Self {
-        Self { inodes, options, listings: Mutex::default(), next_listing: AtomicU64::new(1) }
+        Self {
+            inodes,
+            options,
+            listings: Mutex::default(),
+            next_listing: AtomicU64::new(1),
+            reads: Reads::default(),
+        }
     }
 
     /// How long the kernel may trust a name.
@@ -133,6 +134,9 @@ impl Filesystem for Forward {
         // A shared mapping of a file open for writing would let one reader alter what the others see.
         wanted.set(InitFlags::FUSE_DIRECT_IO_ALLOW_MMAP, !self.options.allow_rw_open);
         config
+            .set_max_background(READS_AHEAD)
+            .map_err(|_| io::Error::other("the kernel refused to read ahead"))?;
+        config
             .add_capabilities(wanted & config.capabilities())
             .map_err(|_| io::Error::other("the kernel refused its own offer"))
     }
@@ -185,21 +189,11 @@ impl Filesystem for Forward {
         _: Option<LockOwner>,
         reply: ReplyData,
     ) {
-        thread_local!(static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
-        guarded(|| {
-            let Some((Node::File(bytes), ..)) = self.inodes.get(Id(inode.0)) else {
-                return reply.error(Errno::ESTALE);
-            };
-            BUFFER.with_borrow_mut(|buffer| {
-                buffer.resize(buffer.len().max(size as usize), 0);
-                match bytes.read_at(&mut buffer[..size as usize], offset) {
-                    Ok(count) => reply.data(&buffer[..count]),
-                    Err(error) => {
-                        log_failure(&error);
-                        reply.error(Errno::EIO);
-                    }
-                }
-            });
+        guarded(|| match self.inodes.get(Id(inode.0)) {
+            Some((Node::File(bytes), ..)) => {
+                self.reads.serve(Id(inode.0), Read { bytes, offset, size: size as usize, reply })
+            }
+            _ => reply.error(Errno::ESTALE),
         });
     }
 
@@ -287,15 +281,5 @@ impl Filesystem for Forward {
         rename(&OsStr, INodeNo, &OsStr, RenameFlags, Option<Owner>) -> ReplyEmpty;
         setxattr(&OsStr, &[u8], i32, u32) -> ReplyEmpty;
         removexattr(&OsStr) -> ReplyEmpty;
-    }
-}
-
-/// Logs a failed read, at most once a second: one changed source fails thousands.
-fn log_failure(error: &io::Error) {
-    static LAST: Mutex<Option<std::time::Instant>> = Mutex::new(None);
-    let mut last = LAST.lock();
-    if last.is_none_or(|last| last.elapsed() >= Duration::from_secs(1)) {
-        *last = Some(std::time::Instant::now());
-        tracing::error!("a read failed: {error}");
     }
 }

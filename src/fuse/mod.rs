@@ -4,9 +4,21 @@ mod daemon;
 mod forward;
 mod inodes;
 mod mounts;
+mod reads;
 mod session;
+#[cfg(test)]
+mod tests;
+
+use std::panic::{self, AssertUnwindSafe};
 
 pub use daemon::{Daemon, on_signal};
 pub use inodes::Inodes;
-pub use mounts::{prepare, unmount};
+pub use mounts::{Mounted, prepare, unmount};
 pub use session::{Options, Session};
+
+/// Runs a request. If it panics, its reply is dropped, which answers EIO, and the thread lives on.
+fn guarded(request: impl FnOnce()) {
+    if panic::catch_unwind(AssertUnwindSafe(request)).is_err() {
+        tracing::error!("a fault in coffs cost one request");
+    }
+}

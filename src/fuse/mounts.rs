@@ -12,6 +12,7 @@ use nix::sys::statfs::statfs;
 
 use crate::model::About;
 
+const TABLE: &str = "/proc/self/mountinfo";
 const TYPE: &[u8] = b"fuse.coffs";
 
 /// The real path of a mount point, found without asking the filesystem that is mounted there.
@@ -30,14 +31,45 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     Err(Errno::ELOOP.into())
 }
 
-/// Whether the topmost mount on `path` is of coffs.
-fn is_ours(path: &Path) -> io::Result<bool> {
-    let table = fs::read("/proc/self/mounts").about("/proc/self/mounts")?;
-    let mut mounts =
-        table.rsplit(|&byte| byte == b'\n').map(|line| line.split(|&byte| byte == b' ').collect::<Vec<_>>());
-    Ok(mounts
-        .find(|fields| fields.len() > 2 && unescape(fields[1]) == path)
-        .is_some_and(|fields| fields[2] == TYPE))
+/// A line of the mount table.
+struct Line {
+    device: Vec<u8>,
+    path: PathBuf,
+    is_ours: bool,
+}
+
+/// The mounts that this process sees, earlier ones first.
+fn table() -> io::Result<Vec<Line>> {
+    let line = |line: &[u8]| {
+        let mut fields = line.split(|&byte| byte == b' ');
+        let (device, path) = (fields.nth(2)?.to_vec(), unescape(fields.nth(1)?));
+        Some(Line { device, path, is_ours: fields.skip_while(|field| field != b"-").nth(1)? == TYPE })
+    };
+    Ok(fs::read(TABLE).about(TABLE)?.split(|&byte| byte == b'\n').filter_map(line).collect())
+}
+
+/// One mount of coffs, told from any that later takes its place.
+pub struct Mounted {
+    device: Vec<u8>,
+}
+
+impl Mounted {
+    /// The topmost mount on the real path `path`, if it is of coffs.
+    pub fn on(path: &Path) -> io::Result<Option<Self>> {
+        let top = table()?.into_iter().rfind(|line| line.path == path);
+        Ok(top.filter(|line| line.is_ours).map(|line| Self { device: line.device }))
+    }
+
+    /// Unmounts it from wherever it is now, unless it is detached already or lies under another mount.
+    /// Open files stay readable until they are closed.
+    pub fn detach(&self) -> io::Result<()> {
+        match table()?.into_iter().find(|line| line.device == self.device) {
+            Some(Line { path, .. }) if Self::on(&path)?.is_some_and(|top| top.device == self.device) => {
+                detach(&path, true)
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 /// The mount table writes blanks and backslashes as `\` and three octal digits.
@@ -58,6 +90,8 @@ fn is_dead(path: &Path) -> bool {
 }
 
 /// Clears `path` of a dead mount and returns its real path. The folder need not exist, and is not made yet.
+///
+/// It must be empty. What a mount hides might be a source, by any link or index, and coffs would read from itself.
 pub fn prepare(path: &Path) -> io::Result<PathBuf> {
     let real = match (resolve(path), path.parent().zip(path.file_name())) {
         (Err(error), Some((parent, name))) if error.kind() == io::ErrorKind::NotFound => {
@@ -65,14 +99,17 @@ pub fn prepare(path: &Path) -> io::Result<PathBuf> {
         }
         (real, _) => real?,
     };
-    while is_ours(&real)? {
+    while Mounted::on(&real)?.is_some() {
         if !is_dead(&real) {
             return Err(io::Error::other("coffs is mounted here already; `coffs unmount` it first"));
         }
         detach(&real, true)?;
     }
-    match real.metadata() {
-        Ok(metadata) if !metadata.is_dir() => {
+    match real.read_dir().map(|mut entries| entries.next().is_none()) {
+        Ok(false) => Err(io::Error::other(
+            "a mount would hide what this folder holds; name an empty or new one, after the sources",
+        )),
+        Err(error) if error.kind() == io::ErrorKind::NotADirectory => {
             Err(io::Error::other("a mount point must be a folder; it comes last, after the sources"))
         }
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
@@ -83,10 +120,14 @@ pub fn prepare(path: &Path) -> io::Result<PathBuf> {
 /// Unmounts coffs from `path`. A busy mount is refused unless it is dead or `lazy` is set.
 pub fn unmount(path: &Path, lazy: bool) -> io::Result<()> {
     let real = resolve(path)?;
-    if !is_ours(&real)? {
+    if Mounted::on(&real)?.is_none() {
         return Err(io::Error::other("coffs is not mounted here"));
     }
-    detach(&real, lazy || is_dead(&real))
+    // The daemon is asked last, because one that is stuck never answers.
+    match detach(&real, lazy) {
+        Err(error) if error.kind() == io::ErrorKind::ResourceBusy && is_dead(&real) => detach(&real, true),
+        done => done,
+    }
 }
 
 fn detach(path: &Path, lazy: bool) -> io::Result<()> {

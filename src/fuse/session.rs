@@ -4,14 +4,15 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use fuser::{Config, MountOption, SessionACL, SessionUnmounter};
+use fuser::{Config, MountOption, SessionACL};
 use nix::unistd::{AccessFlags, access, geteuid};
 
 use super::Inodes;
 use super::forward::Forward;
+use super::reads::THREADS_A_FILE;
 
-/// Enough that a few slow requests, such as the first read of a trailer, leave others served.
-const THREADS: usize = 8;
+/// More than one file can take, so that a slow one, such as an index at its first read, leaves others served.
+pub(super) const THREADS: usize = THREADS_A_FILE + 4;
 
 /// How a tree is mounted.
 #[derive(Clone, Debug, Default)]
@@ -50,11 +51,6 @@ impl Session {
         fuser::Session::new(Forward::new(inodes, options), path, &config).map(Self).map_err(with_cure)
     }
 
-    /// Something that another thread can unmount with. Open files stay readable until they are closed.
-    pub fn unmounter(&mut self) -> SessionUnmounter {
-        self.0.unmount_callable()
-    }
-
     /// Serves requests until the mount is gone.
     pub fn serve(self) -> io::Result<()> {
         self.0.run()
@@ -75,6 +71,8 @@ fn with_cure(error: io::Error) -> io::Error {
         "--allow-other needs a line `user_allow_other` in /etc/fuse.conf, or a mount as root".into()
     } else if said.contains("no FUSE mount helper") && !geteuid().is_root() {
         "fusermount3 is missing, and an ordinary user needs it to mount; install the package fuse3".into()
+    } else if said.contains("no write access to mountpoint") || said.contains("not owned by user") {
+        "an ordinary user needs the right to write to a mount point; name a folder that you own".into()
     } else {
         said.trim().into()
     };

@@ -18,12 +18,15 @@ use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
+use crate::format::picture;
 use crate::model::{About, Progress, ReadAt};
 
 /// Source files that are open at one time; the others are opened again on demand.
 const MAX_OPEN: NonZeroUsize = NonZeroUsize::new(64).unwrap();
 /// A kernel may give one change time to all changes within a tick of its clock.
 const CLOCK_TICK: Duration = Duration::from_millis(12);
+/// The tick of filesystems that keep whole seconds; FAT keeps every other one.
+const COARSE_TICK: Duration = Duration::from_secs(2);
 /// A scan that skips no more than this keeps the hash going, which saves a second pass.
 const MAX_SKIP: u64 = 1 << 20;
 
@@ -75,7 +78,8 @@ impl Stamp {
 
     /// Waits until a further change is sure to get another stamp.
     fn settle(&self) {
-        thread::sleep(CLOCK_TICK.saturating_sub(self.age()));
+        let tick = if self.changed.1 == 0 { COARSE_TICK } else { CLOCK_TICK };
+        thread::sleep(tick.saturating_sub(self.age()));
     }
 }
 
@@ -87,12 +91,22 @@ pub struct Seen {
     pub stamp: Stamp,
     /// Absent for a file that is never read again.
     hash: Option<u64>,
+    is_picture: bool,
 }
 
 impl Seen {
     /// Notes the state of a folder, or of a file that is not read.
     pub(super) fn glance(path: &Path) -> Option<Self> {
-        Some(Self { path: path.into(), stamp: Stamp::at(path)?, hash: None })
+        Some(Self { path: path.into(), stamp: Stamp::at(path)?, hash: None, is_picture: false })
+    }
+
+    /// The file's name in a message. Pictures are often named after their account.
+    fn name(&self) -> String {
+        if self.is_picture {
+            format!("the picture file with inode {}", self.stamp.identity.1)
+        } else {
+            self.path.display().to_string()
+        }
     }
 }
 
@@ -170,7 +184,7 @@ impl SourceFile {
         }
         let stamp = Stamp::of(&metadata);
         stamp.settle();
-        let mut source = Self::again(Seen { path: path.into(), stamp, hash: None });
+        let mut source = Self::again(Seen { path: path.into(), stamp, hash: None, is_picture: false });
         source.state.get_mut().hashing = Some(Box::new(Hashing::new(progress)));
         OPEN.lock().put(source.id, Arc::new(file));
         Ok(source)
@@ -267,7 +281,11 @@ impl SourceFile {
                 break;
             }
         }
-        if let Some(hashing) = &mut self.state.lock().hashing
+        let mut state = self.state.lock();
+        if offset == 0 && state.hashing.is_some() {
+            state.seen.is_picture |= picture::is_picture(buf);
+        }
+        if let Some(hashing) = &mut state.hashing
             && offset <= hashing.upto + MAX_SKIP
         {
             hashing.read_to(&file, offset)?;
@@ -283,11 +301,11 @@ impl ReadAt for SourceFile {
     }
 
     fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
-        self.read_checked(buf, offset).or_else(|error| {
-            // The next read looks at the path again, so a file that is put back is served again.
-            OPEN.lock().pop(&self.id);
-            let path = self.state.lock().seen.path.clone();
-            Err(io::Error::other(error.to_string())).about(format_args!("{}: byte {offset}", path.display()))
+        // A failure gives up the descriptor, so a copy that has taken the file's place is served at once.
+        let mut attempt = || self.read_checked(buf, offset).inspect_err(|_| drop(OPEN.lock().pop(&self.id)));
+        attempt().or_else(|_| attempt()).or_else(|error| {
+            let name = self.state.lock().seen.name();
+            Err(io::Error::other(error.to_string())).about(format_args!("{name}: byte {offset}"))
         })
     }
 }
