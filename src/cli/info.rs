@@ -19,25 +19,29 @@ pub fn run(flags: &Info) -> io::Result<()> {
     let mut packer = flags.showing.pack(&mut archive)?;
     let (set, totals) = (packer.media_set(false)?, packer.totals());
     let facts = Facts::of(&archive, &set, flags.showing.view);
-    let mut out = BufWriter::new(io::stdout().lock());
-    if flags.json {
-        let kinds = Kind::ALL.map(|kind| (kind.name(), totals.kinds[kind as usize]));
-        let treatments =
-            Treatment::ALL.map(|treatment| (treatment.name(), totals.treatments[treatment as usize]));
-        let more = json!({
-            "kinds": Value::from_iter(kinds),
-            "treatments": Value::from_iter(treatments),
-            "sources": facts.sources,
-            "tapes": facts.tapes,
-            "volumes": facts.volumes,
-        });
-        write_json(&mut out, &totals, &archive, more)?;
-    } else {
-        facts.write(&mut out, &totals)?;
-        flags.showing.hint(&set).map_or(Ok(()), |hint| writeln!(out, "  {hint}"))?;
-        write_problems(&mut out, &archive)?;
-    }
-    out.flush()?;
+    let write = || {
+        let mut out = BufWriter::new(io::stdout().lock());
+        if flags.json {
+            let kinds = Kind::ALL.map(|kind| (kind.name(), totals.kinds[kind as usize]));
+            let treatments =
+                Treatment::ALL.map(|treatment| (treatment.name(), totals.treatments[treatment as usize]));
+            let more = json!({
+                "kinds": Value::from_iter(kinds),
+                "treatments": Value::from_iter(treatments),
+                "sources": facts.sources,
+                "tapes": facts.tapes,
+                "volumes": facts.volumes,
+            });
+            write_json(&mut out, &totals, &archive, more)?;
+        } else {
+            facts.write(&mut out, &totals)?;
+            flags.showing.hint(&set).map_or(Ok(()), |hint| writeln!(out, "  {hint}"))?;
+            write_problems(&mut out, &archive)?;
+        }
+        out.flush()
+    };
+    let written = write();
+    // The verdict comes first: a closed pipe must not turn it into success.
     match flags.showing.policy.refuses() {
         Some(least) if archive.count(Level::Damage) + archive.count(least) > 0 => {
             let cause = if archive.count(Level::Damage) > 0 {
@@ -47,7 +51,7 @@ pub fn run(flags: &Info) -> io::Result<()> {
             };
             Err(io::Error::other(cause))
         }
-        _ => Ok(()),
+        _ => written,
     }
 }
 

@@ -135,7 +135,7 @@ fn progress_shows_on_a_terminal_only() {
 fn a_closed_pipe_changes_no_verdict() {
     let place = place();
     place.write("cut.x9", &day(1..=20)[..50_000]);
-    for command in ["verify", "find"] {
+    for command in ["info", "verify", "find"] {
         for (source, status) in [("day.x9", 0), ("cut.x9", 1)] {
             let (_, closed) = std::io::pipe().unwrap();
             let mut coffs = Command::new(COFFS);
