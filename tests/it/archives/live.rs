@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::{HEADER, comes_true, day, index, line, numbers};
 use crate::support::{Mount, Place, contents, picture, rows};
+use crate::tapes::build::{Dataset, aws, labelled};
 
 /// Long enough for a file that is at rest to be scanned.
 const STALL: Duration = Duration::from_millis(900);
@@ -158,6 +159,48 @@ fn a_volume_may_be_copied_in_file_by_file() {
     }
     await_items(&mount, 20);
     assert_shows(&mount, 0..20);
+}
+
+#[test]
+fn a_file_on_several_tapes_waits_for_all_of_them() {
+    for flags in [&[][..], &["--salvage"]] {
+        let (place, mount) = inbox(flags);
+        let sections = Dataset::vb("DAY", &day(10..40), 2000).sections(3);
+        for at in [1, 0, 2] {
+            place.write(format!("in/{at}.aws"), aws(&labelled(&sections[at..=at])));
+            thread::sleep(STALL);
+        }
+        await_items(&mount, 40);
+        place.write("in/1.x9", day(40..50));
+        await_items(&mount, 50);
+        assert_shows(&mount, 0..50);
+        assert!(!mount.log().contains("was changed"), "{}", mount.log());
+    }
+}
+
+#[test]
+fn a_mount_may_start_with_nothing() {
+    let place = Place::new();
+    fs::create_dir(place.path("in")).unwrap();
+    let mount = place.mount(&["in", "--live"]);
+    assert_shows(&mount, 0..0);
+    let before = contents(&mount.path);
+    place.write("in/1.x9", day(0..10));
+    await_items(&mount, 10);
+    assert_shows(&mount, 0..10);
+    for (name, bytes) in before.iter().filter(|(name, _)| !name.ends_with(".TXT")) {
+        assert!(mount.read(name) == *bytes, "{name} changed");
+    }
+}
+
+#[test]
+fn an_index_that_is_itself_the_source_may_grow() {
+    let place = Place::new();
+    place.write("index.csv", "Sequence,Account,Date,Amount\n0,1,2026-12-18,1.00\n");
+    let mount = place.mount(&["index.csv", "--live"]);
+    append(&place, "index.csv", "1,1,2026-12-18,1.00\n");
+    await_items(&mount, 2);
+    assert_shows(&mount, 0..2);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Tapes, from images and from a drive; COF media as sources; and `verify`.
 
-mod build;
+pub mod build;
 mod damage;
 mod drive;
 mod images;
