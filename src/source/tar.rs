@@ -136,3 +136,38 @@ impl<'a> Walk<'a> {
         Ok(None)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs::File;
+    use std::os::unix::fs::FileExt;
+    use std::process::Command;
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::model::Cuts;
+
+    #[test]
+    fn a_member_may_exceed_8_gib() {
+        const LEN: u64 = (8 << 30) + 512;
+        let folder = tempfile::tempdir().unwrap();
+        File::create(folder.path().join("big")).unwrap().set_len(LEN).unwrap();
+        std::fs::write(folder.path().join("small"), "abc").unwrap();
+        let output = |script: &str| {
+            Command::new("sh").args(["-c", script]).current_dir(&folder).output().unwrap().stdout
+        };
+        for (format, start) in [("gnu", 512), ("pax", 1536)] {
+            // GNU tar writes the headers; the member itself is a hole.
+            let file = tempfile::tempfile().unwrap();
+            file.write_all_at(&output(&format!("tar cf - -H {format} big | head -c {start}")), 0).unwrap();
+            file.write_all_at(&output("tar cf - -H gnu small"), start + LEN).unwrap();
+            let len = file.metadata().unwrap().len();
+            let bytes = Cuts::of(Arc::new(file), 0, len);
+            let mut walk = Walk::new(&bytes);
+            let mut next = || walk.next().unwrap().map(|entry| (entry.path, entry.start, entry.len));
+            assert_eq!(next(), Some((b"big".to_vec(), start, LEN)));
+            assert_eq!(next(), Some((b"small".to_vec(), start + LEN + 512, 3)));
+            assert_eq!(next(), None);
+        }
+    }
+}

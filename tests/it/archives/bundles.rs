@@ -1,7 +1,6 @@
 //! Zip, tar and gzip, as other programs write them.
 
 use std::fs;
-use std::os::unix::fs::FileExt;
 
 use super::{assert_problems, day, problems, sequences};
 use crate::support::{Check, Place, assert_same_files, contents, picture, x9};
@@ -101,35 +100,16 @@ fn bombs_deep_nesting_and_what_cannot_be_unpacked_are_refused() {
     );
 }
 
-/// Has Python write the headers of a tar whose first member is a hole of `len` bytes, and whose second is `day`.
-fn tar_after_hole(place: &Place, format: &str, len: u64) {
-    let script = format!(
-        "import tarfile
-first = tarfile.TarInfo('hole')
-if {len} < 8 << 30: first.pax_headers = {{'size': '{len}'}}
-else: first.size = {len}
-open('big.tar', 'wb').write(first.tobuf(tarfile.{format}_FORMAT) + b'no format')"
-    );
-    place.run("python3", &["-c", &script]).ok();
-    place.write("day", day(1..3));
-    place.shell("tar cf rest.tar day").ok();
-    let tar = fs::File::options().write(true).open(place.path("big.tar")).unwrap();
-    let start = tar.metadata().unwrap().len() / 512 * 512;
-    tar.write_all_at(&fs::read(place.path("rest.tar")).unwrap(), start + len).unwrap();
-    place.shell("tar tf big.tar").ends(0, &["hole\nday\n"]);
-    assert_problems(&problems(place, &["big.tar"]), &["warning big.tar/hole: this member is in no format"]);
-    assert_eq!(sequences(place, &["big.tar"]), [1, 2]);
-}
-
 #[test]
 fn a_size_in_a_pax_header_overrides_the_plain_one() {
-    tar_after_hole(&Place::new(), "PAX", 4096);
-}
-
-#[test]
-#[ignore = "large: contrib/test runs it optimized"]
-fn a_tar_member_may_exceed_8_gib() {
-    for format in ["PAX", "GNU"] {
-        tar_after_hole(&Place::new(), format, (8 << 30) + 512);
-    }
+    let place = Place::new();
+    place.write("day", day(1..3));
+    let script = "import tarfile
+first = tarfile.TarInfo('notes')
+first.pax_headers = {'size': '4096'}
+open('a.tar', 'wb').write(first.tobuf(tarfile.PAX_FORMAT) + b'no format'.ljust(4096))";
+    place.run("python3", &["-c", script]).ok();
+    place.shell("tar c day >>a.tar; tar tf a.tar").ends(0, &["notes\nday\n"]);
+    assert_problems(&problems(&place, &["a.tar"]), &["warning a.tar/notes: this member is in no format"]);
+    assert_eq!(sequences(&place, &["a.tar"]), [1, 2]);
 }
