@@ -66,6 +66,21 @@ fn a_cut_image_and_a_missing_block_are_damage() {
     place.coffs(&["info", "short.aws"]).ends(1, &["EOF1 counts 11 blocks, but the tape has 10"]);
 }
 
+#[test]
+fn a_version_1_1_tape_is_salvaged_though_its_files_are_read_afterwards() {
+    let (place, checks) = (Place::new(), checks(4, 5000));
+    place.write("day.x9", x9(&checks));
+    place.shell("coffs export day.x9 --out cof").ok();
+    let volume = contents(&place.path("cof"));
+    let names = ["COF00001.IMG", "HEADER.TXT", "HDR00001.TXT", "TRL00001.TXT", "TRAILER.TXT"];
+    let datasets = names.map(|name| Dataset::vb(name, &volume[name], BLOCK));
+    for (lost, left) in [(0, [2, 3, 4]), (3, [1, 3, 4]), (6, [1, 2, 4])] {
+        place.write("old.aws", aws_without(&datasets, &[lost]));
+        place.coffs(&["info", "old.aws"]).ends(1, &["old.aws/COF00001.IMG", "is lost"]);
+        assert_eq!(whole_checks(&place.mount(&["old.aws", "--salvage"]).path, &checks), left);
+    }
+}
+
 /// People keep their spools, so this fixture never changes.
 #[test]
 fn an_empty_block_in_a_spool_is_a_lost_one() {
