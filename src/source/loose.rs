@@ -201,6 +201,7 @@ fn list(folder: &Path) -> HashMap<String, Vec<OsString>> {
 
 impl IndexSink for Rows<'_, '_> {
     fn entry(&mut self, entry: Entry) -> io::Result<()> {
+        self.scanner.queue.set_row(entry.row);
         for image in entry.images {
             if let Err(miss) = self.image(image)? {
                 // The path stays out of the message: image files are often named after their account.

@@ -48,6 +48,8 @@ struct Outcome {
 struct Views {
     ready: Vec<Placed>,
     jobs: Vec<Job>,
+    /// The item's row, if it comes from an index.
+    row: Option<u64>,
 }
 
 /// The items on their way to the store.
@@ -66,10 +68,20 @@ pub(super) struct Queue {
 }
 
 impl Queue {
+    /// Says which row of an index the open item is.
+    pub fn set_row(&mut self, row: u64) {
+        self.open.row = Some(row);
+    }
+
     /// The fingerprint of the items since the last call.
     pub fn take_fingerprint(&mut self) -> u64 {
         mem::take(&mut self.fingerprint).finish()
     }
+}
+
+/// A warning about an item, with its row if it has one.
+fn in_row(row: Option<u64>, warning: &str) -> String {
+    row.map_or_else(|| warning.into(), |row| format!("row {row}: {warning}"))
 }
 
 /// A quick hash that is the same in every run.
@@ -164,7 +176,8 @@ impl Scanner<'_> {
         {
             let message =
                 format!("one item's pictures exceed {} MiB, so this one is left out", MAX_ITEM_BYTES >> 20);
-            self.report(Level::Warning, stream, raw.offset, &message)?;
+            let message = in_row(open.row, &message);
+            self.report(Level::Warning, self.current, raw.offset, &message)?;
         } else {
             open.jobs.push(Job { origin, bytes: raw.bytes.to_vec(), after: open.ready.len() });
             self.queue.waiting_bytes += raw.bytes.len();
@@ -183,13 +196,13 @@ impl Scanner<'_> {
         let thorough = self.options.thorough;
         let jobs: Vec<&Job> = waiting.iter().flat_map(|(.., views)| &views.jobs).collect();
         let mut outcomes = jobs.par_iter().map(|job| job.run(thorough)).collect::<Vec<_>>().into_iter();
-        for (item, stream, Views { mut ready, jobs }) in waiting {
+        for (item, stream, Views { mut ready, jobs, row }) in waiting {
             let mut inserted = 0;
             for (job, outcome) in jobs.iter().zip(&mut outcomes) {
                 for warning in &outcome.warnings {
                     // An image file's name may hold an account number, so its row stands for it.
                     let offset = if job.origin.stream == stream { job.origin.offset } else { item.offset };
-                    self.report(Level::Warning, stream, offset, warning)?;
+                    self.report(Level::Warning, stream, offset, &in_row(row, warning))?;
                 }
                 if let Some(mut view) = outcome.view {
                     if !outcome.made.is_empty() {
@@ -199,14 +212,14 @@ impl Scanner<'_> {
                     inserted += 1;
                 }
             }
-            self.store_item(&item, stream, &ready)?;
+            self.store_item(&item, stream, &ready, row)?;
         }
         Ok(())
     }
 
-    fn store_item(&mut self, item: &Item, stream: u32, views: &[Placed]) -> io::Result<()> {
+    fn store_item(&mut self, item: &Item, stream: u32, views: &[Placed], row: Option<u64>) -> io::Result<()> {
         for warning in item.warnings() {
-            self.report(Level::Warning, stream, item.offset, warning)?;
+            self.report(Level::Warning, stream, item.offset, &in_row(row, warning))?;
         }
         let row = &item.row;
         let pictures = views.iter().map(|view| view.sum).sum::<Sum>().0;
@@ -232,7 +245,7 @@ impl Sink for Scanner<'_> {
         self.queue.failure.take().map_or(Ok(()), Err)?;
         let mut views = mem::take(&mut self.queue.open);
         if views.jobs.is_empty() && self.queue.waiting.is_empty() {
-            self.store_item(item, self.current, &views.ready)?;
+            self.store_item(item, self.current, &views.ready, views.row.take())?;
             views.ready.clear();
             self.queue.open = views;
         } else {

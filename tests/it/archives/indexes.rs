@@ -112,3 +112,14 @@ fn a_column_of_day_counts_is_refused() {
     let rows = found(&place, &["index.csv", "--column", "date=", "--date", "2026-12-18", "--strict"]);
     assert_eq!(rows[1]["process_date"], "2026-12-18");
 }
+
+#[test]
+fn warnings_about_values_and_pictures_name_the_row() {
+    let place = Place::new();
+    place.write("a/index.csv", index(&place, "a", 1..4).replace("7771", "123456789012345678901"));
+    place.write("a/img/3.tif", "no picture");
+    assert_problems(
+        &problems(&place, &["a"]),
+        &["warning a/index.csv: row 2: ", "warning a/index.csv: row 4: the front view is unreadable"],
+    );
+}
