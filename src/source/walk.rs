@@ -14,6 +14,8 @@ use crate::model::{About, Level, Problem};
 
 /// How deep folders may lie within a source.
 const MAX_DEPTH: usize = 100;
+/// How many links Linux follows in one path.
+const MAX_LINKS: usize = 40;
 
 /// How a unit's files belong together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,6 +81,30 @@ pub(super) fn printable(name: &str) -> String {
 
 pub(super) fn lossy(name: &OsStr) -> String {
     printable(&name.to_string_lossy())
+}
+
+/// Whether the links in `path` lead into an `avoided` folder, found without looking into that folder.
+/// A daemon that is killed while it waits for its own mount can never end.
+fn leads_into(path: &Path, avoided: impl Fn(&Path) -> bool) -> bool {
+    let steps = |path: &Path| path.iter().rev().map(OsString::from).collect::<Vec<_>>();
+    let (mut real, mut rest, mut links) = (PathBuf::new(), steps(path), 0..MAX_LINKS);
+    while let Some(step) = rest.pop() {
+        if step == ".." {
+            real.pop();
+            continue;
+        }
+        real.push(step);
+        if avoided(&real) {
+            return rest.iter().all(|step| step != "..");
+        }
+        if let Ok(target) = real.read_link()
+            && links.next().is_some()
+        {
+            real.pop();
+            rest.extend(steps(&target));
+        }
+    }
+    false
 }
 
 struct Place {
@@ -178,6 +204,7 @@ impl Walk<'_> {
         }
         match place.path.symlink_metadata() {
             Ok(metadata) if !metadata.is_symlink() => return Some((place, metadata)),
+            Ok(_) if leads_into(&place.path, avoided) => {}
             Ok(_) => match place.path.canonicalize().and_then(|path| Ok((path.metadata()?, path))) {
                 Ok((_, path)) if avoided(&path) => {}
                 Ok((metadata, path)) => {

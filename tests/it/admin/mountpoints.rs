@@ -75,11 +75,12 @@ fn a_mount_inside_its_watched_folder_never_reads_itself() {
         let mount = Mount::start(command, place.path(mountpoint));
         place
             .shell(&format!(
-                "ln -s ../{mountpoint} inbox/link; ln -s ../{mountpoint}/HEADER.TXT inbox/header"
+                "ln -s ../{mountpoint} inbox/link; ln -s ../{mountpoint}/HEADER.TXT inbox/header; ln -s link/NONE.TXT inbox/none"
             ))
             .ok();
         fs::rename(place.write("next.x9", day(21..=25)), place.path("inbox/next.x9")).unwrap();
         wait_until(|| names(&mount.path, ".IMG").len() > 1);
         assert_eq!(rows(&mount.path).len(), 25, "{mountpoint}");
+        assert!(!mount.log().contains("cannot be followed"), "it looked into its own mount");
     }
 }
