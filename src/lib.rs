@@ -7,6 +7,8 @@ mod cli;
 mod device;
 mod format;
 mod fuse;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod media;
 mod model;
 mod source;
