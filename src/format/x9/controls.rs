@@ -2,7 +2,7 @@
 
 use super::layout::{self, Control, Edition, Span};
 use super::record::Record;
-use crate::model::Cents;
+use crate::model::{Cents, Level};
 
 /// The three groups that have a header and a control record, from the outside in.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,7 +55,7 @@ pub struct Totals {
 
 impl Totals {
     /// What is wrong with the control `record` of the group that began at `start`, if anything.
-    pub fn compare(&self, start: &Self, scope: Scope, record: &Record) -> Option<String> {
+    pub fn compare(&self, start: &Self, scope: Scope, record: &Record) -> Option<(Level, String)> {
         let control = scope.control();
         let grown = |count: &dyn Fn(&Self) -> u64| count(self).wrapping_sub(count(start));
         // Writers differ on whether credits count, and the indicator that should say so is not reliable.
@@ -68,9 +68,11 @@ impl Totals {
             let name = format!("{} count", inner.name());
             check.field(&name, control.parts, &[grown(&|totals| totals.headers[inner as usize])]);
         }
-        check.field("record count", control.records, &[grown(&|totals| totals.records)]);
-        check.field("item count", control.items, &either(|sums| sums.items));
-        check.field("amount", control.amount, &either(|sums| sums.cents));
+        let shortfalls = [
+            check.field("record count", control.records, &[grown(&|totals| totals.records)]),
+            check.field("item count", control.items, &either(|sums| sums.items)),
+            check.field("amount", control.amount, &either(|sums| sums.cents)),
+        ];
         if record.edition != Edition::Early {
             let views = [either(|sums| sums.view_data), either(|sums| sums.view_details)];
             check.field("image count", control.views, views.as_flattened());
@@ -83,8 +85,16 @@ impl Totals {
         if !unfilled.is_empty() {
             wrong.push(format!("leaves its {} unfilled", unfilled.join(", ")));
         }
+        if wrong.is_empty() {
+            return None;
+        }
         let (name, (_, kind)) = (scope.name(), scope.records());
-        (!wrong.is_empty()).then(|| format!("the {name} control (record {kind}) {}", wrong.join("; ")))
+        let message = format!("the {name} control (record {kind}) {}", wrong.join("; "));
+        // One figure alone proves nothing: some writers count addenda and views as items.
+        Some(match shortfalls.into_iter().filter(|&short| short).count() {
+            0 | 1 => (Level::Warning, message),
+            _ => (Level::Damage, message + ", so items are missing"),
+        })
     }
 }
 
@@ -96,7 +106,8 @@ struct Comparison<'a> {
 
 impl Comparison<'_> {
     /// Compares a field with the values that it may rightly hold, the usual one first.
-    fn field(&mut self, name: &str, span: Span, right: &[u64]) {
+    /// True if it is wrong, and states more than was found.
+    fn field(&mut self, name: &str, span: Span, right: &[u64]) -> bool {
         // A total too large for its field keeps its low digits. A field that the record lacks is 0 of 1.
         let limit = 10u64.pow(span.1 as u32);
         let show =
@@ -105,9 +116,15 @@ impl Comparison<'_> {
             Some(stated) if right.iter().any(|value| value % limit == stated) => {}
             Some(0) => self.unfilled.push(name.into()),
             Some(stated) => {
-                self.wrong.push(format!("gives the {name} as {}, but it is {}", show(stated), show(right[0])))
+                self.wrong.push(format!(
+                    "gives the {name} as {}, but it is {}",
+                    show(stated),
+                    show(right[0])
+                ));
+                return stated > right[0];
             }
             None => self.wrong.push(format!("has no number for the {name}")),
         }
+        false
     }
 }

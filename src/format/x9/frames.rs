@@ -64,8 +64,7 @@ pub struct Frames<'a, 'w> {
 impl<'a, 'w> Frames<'a, 'w> {
     /// Starts at a file header.
     pub fn new(window: &'a mut Window<'w>) -> Self {
-        let gauge = Gauge { window, dialect: Dialect::default() };
-        Self { gauge, state: State::BetweenFiles, held: 0, card_images: false }
+        Self { gauge: Gauge::new(window), state: State::BetweenFiles, held: 0, card_images: false }
     }
 
     /// The next record, or why there is none.
@@ -88,7 +87,7 @@ impl<'a, 'w> Frames<'a, 'w> {
             Ok(extent) => extent,
             Err(fault) => return self.fail(fault),
         };
-        let Gauge { window, dialect } = &mut self.gauge;
+        let Gauge { window, dialect, .. } = &mut self.gauge;
         window.advance(std::mem::replace(&mut self.held, total));
         let offset = window.offset();
         let bytes = &window.peek(total)?[dialect.framing.prefix_len()..][..len];
@@ -197,6 +196,10 @@ impl<'a, 'w> Frames<'a, 'w> {
             }
             Fault::Garbled => "no X9 record starts here, where the one before it ends".into(),
             Fault::Length(kind) => format!("the length of record {kind:02} does not go with its content"),
+            Fault::TooLong(kind, len) => format!(
+                "record {kind:02} is said to have {len} bytes, over the limit of {} MiB",
+                MAX_RECORD_LEN >> 20
+            ),
         };
         let found = dialect.record(self.gauge.bytes(body, RECORD_LEN)?).kind();
         let ends_item = match fault {

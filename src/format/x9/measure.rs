@@ -1,10 +1,11 @@
 //! Finds the end of the record that starts at a given place, in each framing.
 
 use std::io;
+use std::ops::Range;
 
 use super::dialect::{Dialect, Framing};
-use super::layout::{self, RECORD_LEN, kind, view_data};
-use super::record::is_padding;
+use super::layout::{self, Edition, RECORD_LEN, kind, view_data};
+use super::record::{Charset, is_padding};
 use super::shape;
 use crate::model::{MAX_VIEW_LEN, Window};
 
@@ -38,6 +39,8 @@ pub enum Fault {
     Garbled,
     /// The framing and the content of a record of this type disagree on where it ends.
     Length(u8),
+    /// A record of this type is said to have this length, which is over [`MAX_RECORD_LEN`].
+    TooLong(u8, usize),
 }
 
 type Measured = io::Result<Result<Extent, Fault>>;
@@ -46,9 +49,17 @@ type Measured = io::Result<Result<Extent, Fault>>;
 pub struct Gauge<'a, 'w> {
     pub window: &'a mut Window<'w>,
     pub dialect: Dialect,
+    /// Stream offsets at which no unframed record was found to start, and how they were read.
+    /// A search asks about the same ones again and again.
+    barren: (Range<u64>, Charset, Edition),
 }
 
-impl Gauge<'_, '_> {
+impl<'a, 'w> Gauge<'a, 'w> {
+    /// Starts with the usual dialect.
+    pub fn new(window: &'a mut Window<'w>) -> Self {
+        Self { window, dialect: Dialect::default(), barren: Default::default() }
+    }
+
     /// The bytes from `at`: at least `count`, unless the end or a gap comes first.
     #[inline(always)]
     pub fn bytes(&mut self, at: usize, count: usize) -> io::Result<&[u8]> {
@@ -71,6 +82,7 @@ impl Gauge<'_, '_> {
             (Framing::Bare, _) => self.bare(at, kind),
             (Framing::Tape, _) => self.tape_record(kind),
             (_, Some(len @ 2..=MAX_RECORD_LEN)) => self.prefixed(at + prefix, kind, len),
+            (_, Some(len @ 2..)) if kind::is_known(kind) => Ok(Err(Fault::TooLong(kind, len))),
             _ => Ok(Err(Fault::Garbled)),
         }
     }
@@ -214,13 +226,20 @@ impl Gauge<'_, '_> {
     /// An unframed record whose lengths are not followed, since COF needs nothing from it, ends where the next starts.
     fn up_to_next(&mut self, at: usize, kind: u8) -> Measured {
         if self.plausible(at + RECORD_LEN)?.is_none() {
-            for len in MIN_RECORD_LEN..MAX_TEXT_LEN.min(self.bytes(at, MAX_TEXT_LEN)?.len()) {
+            let (start, Dialect { charset, edition, .. }) = (self.window.offset() + at as u64, self.dialect);
+            let first = start + MIN_RECORD_LEN as u64;
+            if !self.barren.0.contains(&first) || (self.barren.1, self.barren.2) != (charset, edition) {
+                self.barren = (first..first, charset, edition);
+            }
+            let untried = (self.barren.0.end - start) as usize;
+            for len in untried..MAX_TEXT_LEN.min(self.bytes(at, MAX_TEXT_LEN)?.len()) {
                 if let Some(next) = self.plausible(at + len)?.filter(|&next| is_telling(next))
                     && let Some(next_len) = self.own_len(at + len, next)?
                     && self.plausible(at + len + next_len)?.is_some()
                 {
                     return self.whole(at, kind, len);
                 }
+                self.barren.0.end += 1;
             }
         }
         self.whole(at, kind, RECORD_LEN)

@@ -308,8 +308,8 @@ impl<'a> Reader<'a> {
                 "record {control} ends a {name} that has no header (record {header}), so items may be missing"
             );
             self.sink.problem(Level::Damage, frame.offset, message);
-        } else if let Some(message) = self.totals.compare(&group.start, scope, &frame.record) {
-            self.sink.problem(Level::Warning, frame.offset, message);
+        } else if let Some((level, message)) = self.totals.compare(&group.start, scope, &frame.record) {
+            self.sink.problem(level, frame.offset, message);
         }
     }
 }

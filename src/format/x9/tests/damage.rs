@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::build::*;
 use super::{has_problems, is_damaged, read_bytes};
-use crate::model::Level::Damage;
+use crate::model::Level::{Damage, Warning};
 use crate::model::{Side, seeded};
 
 #[test]
@@ -73,6 +73,40 @@ fn a_length_that_swallows_whole_records_is_damage() {
     let (_, got) = read_bytes(&bytes);
     has_problems(&got, &[(Damage, "length of record 52")]);
     assert_eq!(whole_items(&got), [2, 3]);
+}
+
+#[test]
+fn an_inner_length_that_swallows_whole_items_is_damage() {
+    for dialect in DIALECTS.into_iter().filter(|dialect| dialect.0(Vec::new()).len() < 4) {
+        let mut records = checks(3);
+        let swallowed = records[7].1.len() + join(&records[8..13], dialect).len();
+        records[7].put(111, &format!("{swallowed:07}"));
+        let (_, got) = read_bytes(&join(&records, dialect));
+        has_problems(&got, &[(Damage, "so items are missing"); 3]);
+    }
+}
+
+#[test]
+fn two_figures_that_fall_short_are_damage_and_one_is_a_warning() {
+    let with = |items, cents| read_records(&file(vec![check(1), check(2)], items, cents));
+    has_problems(&with(3, 400), &[(Damage, "so items are missing"); 3]);
+    for (items, cents) in [(14, 300), (2, 400), (1, 100), (3, 100)] {
+        has_problems(&with(items, cents), &[(Warning, "gives the"); 3]);
+    }
+    // The lost check is hidden in the item count, if that is taken to include the credit.
+    let mut records = file(vec![check(1), check(2), check(3)], 2, 300);
+    records[5].put(1, "61");
+    records.remove(4);
+    assert!(is_damaged(&read_records(&records)));
+}
+
+#[test]
+fn a_long_search_through_unframed_x9_100_180_finds_the_next_item() {
+    let mut records = file(vec![check(1), check(2), check(3)], 3, 600);
+    records[0].put(3, "20");
+    records[3] = Rec("?54".repeat(100_000), Vec::new());
+    let (_, got) = read_bytes(&join(&records[..6], (BARE, false)));
+    assert!(is_damaged(&got) && got.items.iter().map(|item| item.row.sequence).eq([2, 3]));
 }
 
 #[test]
@@ -155,8 +189,8 @@ proptest! {
         let (_, got) = read_bytes(&bytes);
         let images = |n| Side::ALL.map(|side| image(n, side));
         // A hole that joins one item's first record to another's views leaves only their numbers to tell.
-let told = got.problems.iter().any(|(.., message)| message.contains("bears sequence number"));
-let mut sound = 0;
+        let told = got.problems.iter().any(|(.., message)| message.contains("bears sequence number"));
+        let mut sound = 0;
         for (item, views) in got.items.iter().zip(&got.views) {
             let (n, cents) = (item.row.sequence, item.row.amount.0);
             let is_own = |k: u64| k == n || 100 * k == cents || item.row.account.as_str() == format!("77{k}");
@@ -165,8 +199,9 @@ let mut sound = 0;
             sound += usize::from(cents == 100 * n && views.iter().map(|view| &view.2).eq(&images(n)));
         }
         // Without prefixes a wrong inner length can swallow sound items, though not in silence.
-let swallowed = DIALECTS[dialect].0(vec![1]).len() < 5 && !got.problems.is_empty();
-prop_assert!(sound >= 4 || swallowed, "{:?}", got.problems);
+        let swallowed = DIALECTS[dialect].0(vec![1]).len() < 5 && is_damaged(&got);
+        prop_assert!(sound >= 4 || swallowed, "{:?}", got.problems);
+        prop_assert!(got.items.len() >= 6 || is_damaged(&got), "{:?}", got.problems);
         if got.problems.is_empty() {
             prop_assert_eq!(got.items.iter().map(|item| item.row.amount.0).sum::<u64>(), 2100);
             prop_assert!(got.items.len() == 6 && got.views.iter().all(|views| views.len() == 2));
