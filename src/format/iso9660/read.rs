@@ -9,6 +9,10 @@ use super::names::{self, RockRidge};
 use crate::model::{Level, ReadAt};
 
 const MAX_DESCRIPTORS: u64 = 64;
+/// Hard links let files share bytes, but an image must not stand for many times its size.
+const MAX_SHARING: u64 = 4;
+/// How much is read at a time in the search for another session.
+const SEARCH_LEN: usize = 1 << 20;
 /// About the most memory that one listing may take.
 const MAX_LISTING_LEN: usize = 128 << 20;
 /// What a file, folder or problem costs besides its text.
@@ -54,10 +58,13 @@ pub fn list(image: &dyn ReadAt) -> io::Result<Listing> {
     while let Some(folder) = walk.folders.pop_front() {
         walk.read_folder(&folder)?;
         if walk.spent > MAX_LISTING_LEN {
-            walk.damage(folder.offset, "the image lists too many files; the rest are left out".into());
+            let limit = MAX_LISTING_LEN >> 20;
+            let message = format!("the image's list of files is over the limit of {limit} MiB; {MOUNT_IT}");
+            walk.damage(folder.offset, message);
             break;
         }
     }
+    walk.limit_sharing();
     walk.listing.entries.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(walk.listing)
 }
@@ -152,7 +159,40 @@ impl Walk<'_> {
             (self.spelling, root) = (Spelling::Joliet, root_of(&joliet));
         }
         self.folders.push_back(root);
+        self.look_for_session(get_both(&primary[volume::SECTORS]) * self.block_len)
+    }
+
+    /// A disc that was written in several sessions lists its later files only behind the first volume.
+    fn look_for_session(&mut self, volume_len: u64) -> io::Result<()> {
+        let start = volume_len.next_multiple_of(SECTOR).max((FIRST_DESCRIPTOR + 1) * SECTOR);
+        for offset in (start..self.image.len()).step_by(SEARCH_LEN) {
+            let bytes = self.image.read_vec(offset, SEARCH_LEN)?;
+            for (at, sector) in (offset..).step_by(SECTOR as usize).zip(bytes.chunks_exact(SECTOR as usize)) {
+                // Unlike an image left over from earlier use, a session counts its blocks from the disc's start.
+                if sector[volume::TYPE] == volume::PRIMARY
+                    && &sector[volume::STANDARD] == volume::CD001
+                    && Record(&sector[volume::ROOT]).entry(String::new(), self.block_len).offset > at
+                {
+                    let message = "the disc has a later session, whose files are not read; mount the disc \
+                                   and give the folder instead";
+                    self.damage(at, message.into());
+                    return Ok(());
+                }
+            }
+        }
         Ok(())
+    }
+
+    fn limit_sharing(&mut self) {
+        let mut room = self.image.len().saturating_mul(MAX_SHARING);
+        let fits = |file: &&Entry| room.checked_sub(file.len).map(|left| room = left).is_some();
+        let count = self.listing.entries.iter().take_while(fits).count();
+        if let Some(first) = self.listing.entries.split_off(count).first() {
+            let message = format!(
+                "the files overlap, and add up to more than {MAX_SHARING} times the image; {MOUNT_IT}"
+            );
+            self.damage(first.offset, message);
+        }
     }
 
     fn read_folder(&mut self, folder: &Entry) -> io::Result<()> {

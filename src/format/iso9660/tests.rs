@@ -162,6 +162,19 @@ fn a_folder_inside_itself_is_damage() {
 }
 
 #[test]
+fn a_later_session_is_damage_and_an_image_left_behind_the_volume_is_not() {
+    let folder = folder_with(&specimens(2));
+    let mut disc = theirs(folder.path(), "genisoimage -R -o out.iso in");
+    fs::write(folder.path().join("first.iso"), &disc).unwrap();
+    assert_eq!(contents(&disc.repeat(2)).len(), 2);
+    fs::write(folder.path().join("LATER.X9"), "more").unwrap();
+    disc.resize(1000 * 2048, 0);
+    disc.extend(theirs(folder.path(), "genisoimage -R -C 0,1000 -M first.iso -o out.iso LATER.X9"));
+    let [(Level::Damage, at, message)] = &list(&disc).unwrap().problems[..] else { panic!("one problem") };
+    assert!(*at == 1016 * 2048 && message.contains("later session"));
+}
+
+#[test]
 fn pieces_of_a_file_are_joined_only_if_they_touch() {
     let files = ["A.1", "A.2"].map(|name| (name.to_string(), Arc::new(vec![7u8; 2048]) as Bytes));
     let mut image = image("A", Date::UNKNOWN, files.into()).unwrap().read_vec(0, usize::MAX).unwrap();

@@ -3,7 +3,7 @@
 use super::colour::{Colour, Opacity};
 use super::geometry::{Geometry, Resolution};
 use super::jpeg;
-use super::raster::Raster;
+use super::raster::{Allowance, Raster};
 use crate::format::flashpix::{Image, Space, TILE_SIDE, Tile};
 
 /// PhotoYCC leaves room above white: display brightness is this many times its luma.
@@ -15,23 +15,27 @@ pub fn decode(bytes: &[u8]) -> Result<Raster, String> {
     let mut raster =
         Raster::new(image.size, Geometry::upright(image.dots_a_metre().and_then(Resolution::per_metre)))?;
     let across = image.size[0].div_ceil(TILE_SIDE);
+    let mut allowance = Allowance::of(bytes);
     for index in 0..across * image.size[1].div_ceil(TILE_SIDE) {
-        let grey =
-            paint(&image, index as usize).map_err(|why| format!("FlashPix tile {}: {why}", index + 1))?;
+        let grey = paint(&image, index as usize, &mut allowance)
+            .map_err(|why| format!("FlashPix tile {}: {why}", index + 1))?;
         raster.paste([index % across * TILE_SIDE, index / across * TILE_SIDE], &grey, TILE_SIDE);
     }
     Ok(raster)
 }
 
-fn paint(image: &Image, index: usize) -> Result<Vec<u8>, String> {
+fn paint(image: &Image, index: usize, allowance: &mut Allowance) -> Result<Vec<u8>, String> {
     let channels = image.channels();
     let (samples, as_ycc) = match image.tile(index)? {
         Tile::Raw(samples) => (samples.to_vec(), false),
         Tile::Solid(pixel) => (pixel.repeat((TILE_SIDE * TILE_SIDE) as usize), false),
-        Tile::Jpeg { tables, data, as_ycc } => (
-            jpeg::decode_part(&jpeg::with_tables(tables, data), [TILE_SIDE; 2], TILE_SIDE, channels)?,
-            as_ycc,
-        ),
+        Tile::Jpeg { tables, data, as_ycc } => {
+            allowance.spend(tables.len() + data.len())?;
+            (
+                jpeg::decode_part(&jpeg::with_tables(tables, data), [TILE_SIDE; 2], TILE_SIDE, channels)?,
+                as_ycc,
+            )
+        }
     };
     let colour = match image.space {
         Space::Monochrome => Colour::Luma,

@@ -42,6 +42,25 @@ pub fn admit([width, height]: [u32; 2], bytes_a_pixel: usize) -> Result<(), Stri
     Err(format!("its {width} by {height} pixels are over the limit of {limit}"))
 }
 
+/// Strips and tiles may share their data, so that a small file could keep a decoder busy for hours.
+pub struct Allowance(u64);
+
+impl Allowance {
+    /// How many stored bytes the strips or tiles of `file` may have together.
+    pub fn of(file: &[u8]) -> Self {
+        Self(file.len() as u64 + MAX_SAMPLE_BYTES)
+    }
+
+    /// Counts the bytes that one of them takes to decode.
+    pub fn spend(&mut self, len: usize) -> Result<(), String> {
+        let over = || {
+            format!("the same data is used again and again, over the limit of {} MiB", MAX_SAMPLE_BYTES >> 20)
+        };
+        self.0 = self.0.checked_sub(len as u64).ok_or_else(over)?;
+        Ok(())
+    }
+}
+
 /// One byte a pixel, from [`BLACK`] to [`WHITE`], row by row.
 pub struct Raster {
     pub size: [u32; 2],

@@ -99,7 +99,7 @@ impl Layout {
             let token = self.token(lines)?;
             match token.word {
                 b"View" if self.views.len() < MAX_VIEWS => self.view(lines)?,
-                b"View" => return Err(Halt::Bad(token.at, "an item has too many views")),
+                b"View" => return Err(Halt::Bad(token.at, "an item has more than 1000 views")),
                 b"ItemViewLoopTrailer" => break,
                 _ => {
                     return Err(Halt::Bad(

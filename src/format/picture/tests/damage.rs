@@ -64,6 +64,21 @@ fn a_bomb_is_refused_by_its_header() {
 }
 
 #[test]
+fn strips_that_all_share_one_long_run_of_data_are_refused() {
+    let mut tiff = Studio::new().make(
+        "convert -size 8x4000 xc: a.pbm; ppm2tiff -c none -r 1 a.pbm a.tif; tiffcp -L -f lsb2msb a.tif out",
+    );
+    for (tag, value) in [(Tag::StripOffsets, 8u32), (Tag::StripByteCounts, 1 << 20)] {
+        let (entry, table) = (entry_at(&tiff, tag), tiff.len() as u32);
+        tiff[entry + 2] = 4;
+        tiff.extend(value.to_le_bytes().repeat(4000));
+        tiff = with_value(&tiff, tag, table);
+    }
+    tiff.resize(1 << 20, 0);
+    assert!(refusal_of(&tiff).contains("again and again"));
+}
+
+#[test]
 fn jpeg_2000_with_too_many_code_blocks_is_refused() {
     let mut codestream =
         Studio::new().make("opj_compress -n 1 -c [4,4] -i grey.pgm -o a.j2k >&2; mv a.j2k out");

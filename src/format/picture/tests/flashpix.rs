@@ -95,6 +95,15 @@ fn cut(studio: &Studio, name: &str, write: &str) -> Vec<Vec<u8>> {
 }
 
 #[test]
+fn tiles_that_all_share_one_long_jpeg_are_refused() {
+    let mut tables = Studio::new().run("convert -size 64x64 xc:gray pgm:- | cjpeg");
+    let (own, tile) = abbreviate(&tables);
+    tables = [own, vec![0; 4 << 20]].concat();
+    let tiles = vec![(2, [0, 0x11, 0, 7], tile); 81];
+    assert!(refusal_of(&file([576; 2], MONOCHROME, &tiles, &tables)).contains("again and again"));
+}
+
+#[test]
 fn raw_tiles_are_put_in_place() {
     let studio = Studio::new();
     for (name, colours) in [("grey.pgm", MONOCHROME), ("colour.ppm", NIF_RGB)] {

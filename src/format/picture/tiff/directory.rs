@@ -1,5 +1,6 @@
 //! TIFF 6.0 image file directories, read in place without allocating.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 /// The most directories followed in one file.
@@ -166,12 +167,12 @@ impl<'a> Directory<'a> {
     /// directory counts as a page, so that a file cut short does not lose one unnoticed.
     fn page_offsets(file: &[u8]) -> Result<Vec<u32>, String> {
         let order = Directory::first(file)?.order;
-        let (mut seen, mut pages) = (Vec::new(), Vec::new());
-        let mut at = order.long(file, 4).unwrap_or(0);
+        let (mut seen, mut pages) = (HashSet::new(), Vec::new());
+        let first = order.long(file, 4).unwrap_or(0);
+        let mut at = first;
         // Directories that do not overlap hold no more entries than this.
         let mut entries_left = file.len() / ENTRY_LEN;
-        while at != 0 && !seen.contains(&at) {
-            seen.push(at);
+        while at != 0 && seen.insert(at) {
             let fits = |it: &Directory| it.entries.len() <= entries_left && seen.len() <= MAX_DIRECTORIES;
             let Some(directory) = Directory::at(file, order, at).filter(fits) else {
                 pages.push(at);
@@ -184,7 +185,7 @@ impl<'a> Directory<'a> {
             at = directory.next;
         }
         if pages.is_empty() {
-            pages.extend(seen.first());
+            pages.push(first);
         }
         Ok(pages)
     }

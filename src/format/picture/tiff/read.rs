@@ -13,7 +13,7 @@ use crate::format::picture::ccitt::{self, Coding};
 use crate::format::picture::colour::{Colour, Opacity, luma};
 use crate::format::picture::geometry::Geometry;
 use crate::format::picture::jpeg;
-use crate::format::picture::raster::{MAX_PIXELS, Raster, admit};
+use crate::format::picture::raster::{Allowance, MAX_PIXELS, Raster, admit};
 
 /// The most samples a pixel: CMYK and a few extra ones.
 const MAX_CHANNELS: u32 = 8;
@@ -43,6 +43,12 @@ pub fn decode(directory: &Directory) -> Result<Raster, String> {
     let (across, down) = (size[0].div_ceil(chunk_width), size[1].div_ceil(chunk_height));
     if u64::from(across * chunk_width) * u64::from(down * chunk_height) > 2 * MAX_PIXELS {
         return Err(format!("its tiles of {chunk_width} by {chunk_height} pixels are too large for it"));
+    }
+    let mut allowance = Allowance::of(directory.file);
+    let tables = directory.values(Tag::JPEGTables).unwrap_or_default().1;
+    for index in 0..(across * down) as usize * layout.planes {
+        let Ok(stored) = stored_chunk(directory, index) else { break };
+        allowance.spend(tables.len() + stored.len())?;
     }
     let mut raster = Raster::new(size, Geometry::of(directory))?;
     for index in 0..across * down {
