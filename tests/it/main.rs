@@ -10,6 +10,8 @@ mod burning;
 
 mod layers;
 
+mod limits;
+
 mod mounting;
 
 mod tapes;
