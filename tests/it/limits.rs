@@ -170,7 +170,7 @@ fn archives_within_archives() {
 fn folders_within_folders() {
     let place = Place::new();
     place.write(format!("input/{}day.x9", "a/".repeat(101)), one_check());
-    info(&place, 48, &["input"]).ends(1, &["100"]);
+    info(&place, 48, &["input"]).ends(1, &["more than 100 deep"]);
 }
 
 #[test]
@@ -186,7 +186,7 @@ fn the_members_of_an_archive() {
 
 #[test]
 fn a_row_of_an_index() {
-    let place = with_input("Account,Amount,Date\n77,1.00,2026-12-18\n78,\"");
+    let place = with_input("Account,Amount,Date\n77,1.00,2026-12-18\n78,");
     lengthen(&place);
     info(&place, 48, &["input"]).ends(1, &["row 3", "1 MiB"]);
 }

@@ -242,13 +242,15 @@ impl<'a, 'w> Frames<'a, 'w> {
         loop {
             let doubtful = doubtful_end.saturating_sub(self.gauge.window.offset()) as usize;
             let bytes = self.gauge.bytes(0, HEAD_LEN)?;
-            let Some(&first) = bytes.first() else { return Ok(Some(self.stop())) };
+            let Some(mut last) = bytes.first().copied() else { return Ok(Some(self.stop())) };
             let mut step = 1;
             if known.framing == Framing::Tape {
                 if self.gauge.plausible(0)?.is_some() && self.gauge.measure(0)?.is_ok() {
                     return Ok(None);
                 }
                 step = self.gauge.window.record_len(MAX_RECORD_LEN)?.unwrap_or(usize::MAX);
+            } else if let idle @ 1.. = before_digits(bytes).saturating_sub(PREFIX_LEN) {
+                (step, last) = (idle, bytes[idle - 1]);
             } else {
                 // Another file may follow one that was cut, and be written another way.
                 let starts_file = |at| matches!(bytes.get(at..at + 2), Some(b"01" | [0xF0, 0xF1]));
@@ -265,7 +267,7 @@ impl<'a, 'w> Frames<'a, 'w> {
                     return Ok(None);
                 }
             }
-            line_start = known.charset.ends_line(first);
+            line_start = known.charset.ends_line(last);
             self.gauge.window.advance(step);
         }
     }
@@ -304,4 +306,13 @@ impl<'a, 'w> Frames<'a, 'w> {
         }
         Ok(true)
     }
+}
+
+/// How many bytes come before the first two that could be a record's type, in either character set.
+fn before_digits(bytes: &[u8]) -> usize {
+    let mut at = 0;
+    while !matches!(bytes[at..], [] | [_] | [b'0'..=b'9', b'0'..=b'9', ..] | [0xF0..=0xF9, 0xF0..=0xF9, ..]) {
+        at += 1;
+    }
+    at
 }

@@ -24,9 +24,12 @@ macro_rules! tags {
 
         const NUMBERS: &[u16] = &[$($number,)*];
 
-        fn tag_numbered(number: u16) -> Option<Tag> {
-            match number { $($number => Some(Tag::$name),)* _ => None }
-        }
+        /// The tag of each number, up to the highest.
+        static BY_NUMBER: [Option<Tag>; NUMBERS[NUMBERS.len() - 1] as usize + 1] = {
+            let mut tags = [None; _];
+            $(tags[$number] = Some(Tag::$name);)*
+            tags
+        };
     };
 }
 
@@ -128,12 +131,12 @@ impl<'a> Directory<'a> {
     /// Reads bare entries. Values that lie outside them are looked for in `file`.
     pub fn from_entries(file: &'a [u8], order: Order, entries: &'a [u8]) -> Self {
         let entries = entries.as_chunks().0;
-        let (mut slots, mut sorted, mut last) = ([0; NUMBERS.len()], true, u16::MAX);
+        let (mut slots, mut sorted, mut last) = ([0; NUMBERS.len()], true, usize::MAX);
         for (index, entry) in entries.iter().enumerate().rev() {
-            let number = order.short(entry, 0).unwrap_or(0);
-            sorted &= number < last || index + 1 == entries.len();
+            let number = usize::from(order.short(entry, 0).unwrap_or(0));
+            sorted &= number < last;
             last = number;
-            if let Some(tag) = tag_numbered(number) {
+            if let Some(&Some(tag)) = BY_NUMBER.get(number) {
                 slots[tag as usize] = index as u16 + 1;
             }
         }
@@ -225,6 +228,7 @@ impl<'a> Directory<'a> {
     }
 
     /// The tag's field type and the bytes of its values.
+    #[inline]
     pub fn values(&self, tag: Tag) -> Option<(u16, &'a [u8])> {
         let entry = self.entry(tag)?;
         let kind = self.order.short(entry, 2)?;
@@ -241,6 +245,7 @@ impl<'a> Directory<'a> {
     }
 
     /// One of the tag's whole numbers.
+    #[inline(never)]
     pub fn nth(&self, tag: Tag, index: usize) -> Option<u32> {
         match self.values(tag)? {
             (BYTE, values) => values.get(index).copied().map(u32::from),
@@ -251,7 +256,7 @@ impl<'a> Directory<'a> {
     }
 
     /// The tag's first whole number.
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, tag: Tag) -> Option<u32> {
         // Every view passes here a dozen times at mount, nearly always with a lone value.
         let entry = self.entry(tag)?;
@@ -263,6 +268,7 @@ impl<'a> Directory<'a> {
     }
 
     /// The tag's first whole number, or `default` if there is no such tag.
+    #[inline(always)]
     pub fn number_or(&self, tag: Tag, default: u32) -> Option<u32> {
         if self.has(tag) { self.number(tag) } else { Some(default) }
     }

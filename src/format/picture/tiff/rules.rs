@@ -55,14 +55,10 @@ pub fn hold(directory: &Directory, view_type: ViewType, fault: &mut impl FnMut(A
     if !directory.sorted {
         fault(format_args!("the tags are not in numerical order"));
     }
-    let table: &[Rule] = if view_type == ViewType::TiffG4 { &TABLE_10 } else { &TABLE_11 };
-    for &(tag, default, least, most) in BOTH_TABLES.iter().chain(table) {
-        match if directory.has(tag) { directory.number(tag) } else { default } {
-            None => fault(format_args!("{tag} is missing or holds no number")),
-            Some(value) if (least..=most).contains(&value) => {}
-            Some(value) if least == most => fault(format_args!("{tag} is {value}, not {least}")),
-            Some(value) => fault(format_args!("{tag} cannot be {value}")),
-        }
+    hold_values(directory, &BOTH_TABLES, fault);
+    match view_type {
+        ViewType::TiffG4 => hold_values(directory, &TABLE_10, fault),
+        _ => hold_values(directory, &TABLE_11, fault),
     }
     for tag in [Tag::XResolution, Tag::YResolution] {
         if directory.fraction(tag).is_none() {
@@ -81,6 +77,19 @@ pub fn hold(directory: &Directory, view_type: ViewType, fault: &mut impl FnMut(A
         }
         Some(_) if view_type == ViewType::TiffJpeg => hold_jpeg(directory, fault),
         Some(_) => {}
+    }
+}
+
+/// Every view passes here at mount. Inlined, each table becomes straight code.
+#[inline(always)]
+fn hold_values(directory: &Directory, rules: &[Rule], fault: &mut impl FnMut(Arguments)) {
+    for &(tag, default, least, most) in rules {
+        match if directory.has(tag) { directory.number(tag) } else { default } {
+            None => fault(format_args!("{tag} is missing or holds no number")),
+            Some(value) if (least..=most).contains(&value) => {}
+            Some(value) if least == most => fault(format_args!("{tag} is {value}, not {least}")),
+            Some(value) => fault(format_args!("{tag} cannot be {value}")),
+        }
     }
 }
 
