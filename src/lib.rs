@@ -8,7 +8,7 @@ mod device;
 mod format;
 mod fuse;
 #[cfg(any(test, fuzzing))]
-pub mod fuzz;
+pub mod fuzzing;
 mod media;
 mod model;
 mod source;

@@ -144,7 +144,12 @@ fn disc(count: u32, file: &[u8]) -> Place {
 fn the_files_of_a_disc_image() {
     let file = x9(&Vec::from_iter((1..100).map(Check::numbered)));
     assert_refused(&disc(80, &file), 48, "more than 4 times the image");
-    assert_refused(&disc(520_000, &file), 256, "over the limit of 128 MiB");
+}
+
+#[test]
+#[ignore = "large: contrib/test runs it optimized"]
+fn the_list_of_a_disc_image() {
+    assert_refused(&disc(520_000, &one_check()), 256, "over the limit of 128 MiB");
 }
 
 #[test]

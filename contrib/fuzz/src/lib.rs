@@ -1,4 +1,4 @@
-//! What the targets share. The checks themselves are in `src/fuzz` of the main crate.
+//! What the targets share. The checks themselves are in `src/fuzzing` of the main crate.
 
 use std::panic;
 

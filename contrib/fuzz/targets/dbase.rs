@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| coffs::fuzz::dbase(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| coffs::fuzzing::dbase(data));

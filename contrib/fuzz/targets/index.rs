@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| coffs::fuzz::index(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| coffs::fuzzing::index(data));
