@@ -5,6 +5,9 @@ use std::ops::Range;
 /// The most bytes that an item may have besides its views.
 const MAX_ITEM_TEXT: usize = 1 << 20;
 
+/// The one fault that more bytes may cure: a line with a stray control byte may yet end.
+pub const UNENDED_BINARY: &str = "binary data stands where text belongs";
+
 /// Why parsing stopped. Positions count from the start of the bytes given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -88,10 +91,10 @@ impl<'a> Lines<'a> {
         let start = self.at;
         let rest = self.bytes.get(start..self.limit.min(self.bytes.len())).ok_or(Halt::Short(start + 1))?;
         let Some(len) = memchr::memchr(b'\n', rest) else {
-            return Err(if !is_text(rest) {
-                Halt::Bad(start, "binary data stands where text belongs")
-            } else if self.bytes.len() >= self.limit {
-                Halt::Bad(start, "an item has more than 1 MiB of text")
+            return Err(if self.bytes.len() >= self.limit {
+                Halt::Bad(start, "an item has more than 1 MiB of text, or binary data in its place")
+            } else if !is_text(rest) {
+                Halt::Bad(start, UNENDED_BINARY)
             } else {
                 Halt::Short(self.bytes.len() + 1)
             });

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::item::{Layout, Next};
-use super::lines::Halt;
+use super::lines::{Halt, UNENDED_BINARY};
 use crate::format::cof::Tally;
 use crate::model::Window;
 
@@ -54,6 +54,7 @@ impl<'a, 'w> Scan<'a, 'w> {
             let bytes = self.window.peek(need)?;
             match layout.parse(&bytes[from..]) {
                 Err(Halt::Short(more)) if bytes.len() >= need => need = from + more,
+                Err(Halt::Bad(_, UNENDED_BINARY)) if bytes.len() >= need => need = bytes.len() + 1,
                 found => return Ok(found),
             }
         }

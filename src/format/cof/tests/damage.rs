@@ -213,3 +213,18 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_control_byte_in_a_line_costs_no_item_wherever_a_read_ends() {
+    for len in (0..1000).step_by(25) {
+        let mut suites = suites();
+        suites[0][0].views[0].1 = picture(1, len);
+        let files = edited(&suites, false, |name, bytes| {
+            for at in places(bytes, "ItemData\r\n").into_iter().filter(|_| name.ends_with("IMG")) {
+                bytes[at + 12] = 0x10;
+            }
+        });
+        let read = stream(&[&joined(&files)]);
+        assert!(read.items.len() == 10 && !read.is_damaged(), "{len}: {:?}", read.problems);
+    }
+}
