@@ -142,8 +142,10 @@ impl Showing {
                 .problems_of(Level::Damage)
                 .take(5)
                 .for_each(|problem| say(format_args!("damage: {problem}")));
+            let what =
+                if archive.count(Level::Damage) > 0 { "what can be read of this tape" } else { "this tape" };
             return Err(io::Error::other(format!(
-                "{}: this tape holds no check data; --view datasets shows its files",
+                "{}: {what} holds no check data; --view datasets shows its files",
                 tape.unit.name
             )));
         }

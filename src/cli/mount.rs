@@ -175,8 +175,10 @@ impl Live {
 }
 
 fn log_batch(batch: &Batch) {
+    let outcome =
+        if batch.unfinished { "the rest of the tape is left out" } else { "left out until it changes" };
     for problem in &batch.left_out {
-        tracing::error!("left out until it changes: {problem}");
+        tracing::error!("{outcome}: {problem}");
     }
     let warnings = batch.archive.problems_of(Level::Warning).take(LOGGED);
     batch.archive.problems_of(Level::Damage).chain(warnings).for_each(|problem| log::problem(&problem));
