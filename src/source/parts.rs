@@ -5,7 +5,7 @@ use std::{io, mem};
 use super::contents::{Format, Part, Recipe};
 use super::scan::Scanner;
 use crate::format::cof::{FoundMedia, FoundSuite, MediaHeader, MediaSink};
-use crate::format::tape::SharedIndex;
+use crate::format::tape::DatasetIndex;
 use crate::format::x9::{self, FileHeader};
 use crate::model::{Cursor, Item, Level, RawView, Sink, Window};
 
@@ -55,7 +55,7 @@ impl Scanner<'_> {
         if in_suite || !self.store.wants_cut(suite.is_some()) || self.unpacked > 0 {
             return Ok(());
         }
-        let Some(index) = self.growing.as_ref().map(SharedIndex::snapshot) else { return Ok(()) };
+        let Some(growing) = self.growing.clone() else { return Ok(()) };
         self.flush()?;
         let format = match suite {
             Some(suite) => {
@@ -71,8 +71,18 @@ impl Scanner<'_> {
         };
         self.push_part(self.contents.member(self.current).into(), format);
         let mut contents = self.contents.clone();
-        if let (_, Recipe::Dataset { index: known, .. }) = &mut contents.streams[self.current as usize] {
-            *known = index;
+        // A piece gets only the index that it needs, or memory would grow with the square of the tape's length.
+        let places =
+            self.queue.first_place.take().into_iter().chain(suite.map(|suite| (self.current, suite.offset)));
+        let (first, offset) = places.min().unwrap_or_default();
+        for ((_, recipe), stream) in contents.streams.iter_mut().zip(0..) {
+            match recipe {
+                Recipe::Dataset { index, .. } if stream < first => *index = DatasetIndex::default(),
+                Recipe::Dataset { index, .. } if stream == self.current => {
+                    *index = growing.snapshot_from(if stream == first { offset } else { 0 });
+                }
+                _ => {}
+            }
         }
         self.contents.parts.clear();
         (self.part.start, self.queue.items) = (0, 0);

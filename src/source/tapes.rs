@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::contents::{Labels, Recipe};
+use super::contents::{Format, Labels, Recipe};
 use super::parts::x9_header;
 use super::scan::{Member, Scanner};
 use crate::format::tape::{self, Tape};
@@ -18,6 +18,10 @@ const MAX_DATASETS: usize = 9999;
 const HEAD: usize = 256 << 10;
 /// How much of that shows an X9 file header.
 const X9_HEAD: usize = 512;
+/// How much of a dataset without its start is looked at in one go.
+const STRETCH: usize = 1 << 20;
+/// How far into such a dataset X9 is sought, which is slow.
+const MAX_X9_SEARCH: u64 = 4 << 20;
 /// Every COF item has the one line, and every suite header the other.
 const ITEM_SIGN: &[u8] = b"ItemViewLoopHeader";
 const SUITE_SIGN: &[u8] = b"[FileSuiteInfo]";
@@ -119,14 +123,20 @@ impl Scanner<'_> {
     /// Reads a dataset whose start is lost from the first place that shows its format. False if none does.
     fn headless(&mut self, stream: u32, window: &mut Window) -> io::Result<bool> {
         loop {
-            let ahead = window.peek(HEAD)?;
-            let ahead = &ahead[..ahead.len().min(HEAD)];
+            let tries_x9 = window.offset() < MAX_X9_SEARCH;
+            let ahead = window.peek(STRETCH)?;
+            let ahead = &ahead[..ahead.len().min(STRETCH)];
             if memmem::find(ahead, ITEM_SIGN).is_some() {
                 return self.cof_stream(stream, window).map(|()| true);
             }
+            if tries_x9 && let Some(file) = x9::Headless::detect(ahead)? {
+                self.current = stream;
+                let format = Format::X9(file.read(window, self)?);
+                return self.end_part(self.contents.member(stream).into(), format, |_| stream).map(|()| true);
+            }
             // Half is kept, as it may hold the start of an item.
-            let (count, is_last) = (ahead.len(), ahead.len() < HEAD);
-            window.advance(if is_last { count } else { HEAD / 2 });
+            let (count, is_last) = (ahead.len(), ahead.len() < STRETCH);
+            window.advance(if is_last { count } else { STRETCH / 2 });
             if is_last && !self.cross(stream, window)? {
                 return Ok(false);
             }

@@ -65,6 +65,8 @@ pub(super) struct Queue {
     pub items: u64,
     /// Suites of the present volume that cuts have handed on.
     pub suites_cut: usize,
+    /// The stream and offset of the first item since the last cut.
+    pub first_place: Option<(u32, u64)>,
 }
 
 impl Queue {
@@ -232,6 +234,7 @@ impl Scanner<'_> {
         .hash(&mut self.queue.fingerprint);
         self.queue.fingerprint.write(&row.account.0);
         self.queue.items += 1;
+        self.queue.first_place.get_or_insert((stream, item.offset));
         self.store.item(item, stream, views)
     }
 }

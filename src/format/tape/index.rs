@@ -54,6 +54,13 @@ impl SharedIndex {
         self.0.lock().clone()
     }
 
+    /// A copy through which only the bytes from `offset` on can be read.
+    pub fn snapshot_from(&self, offset: u64) -> DatasetIndex {
+        let DatasetIndex { sections, runs, len } = &*self.0.lock();
+        let first = runs.partition_point(|run| run.start <= offset).saturating_sub(1);
+        DatasetIndex { sections: sections.clone(), runs: runs[first..].to_vec(), len: *len }
+    }
+
     /// Notes a good block that lies at `stored` and holds `len` bytes of data.
     pub(super) fn push(&self, section: Section, stored: Range<u64>, len: u64) {
         let index = &mut *self.0.lock();
@@ -102,7 +109,9 @@ impl ReadAt for Dataset {
 
     fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
         let runs = &self.index.runs;
-        let mut next = runs.partition_point(|run| run.start <= offset).saturating_sub(1);
+        let Some(mut next) = runs.partition_point(|run| run.start <= offset).checked_sub(1) else {
+            return Err(io::Error::other(format!("byte {offset} of the dataset is not in its index")));
+        };
         let stop = runs.partition_point(|run| run.start < offset + buf.len() as u64);
         while next < stop {
             let first = &runs[next];

@@ -67,6 +67,13 @@ impl<'a, 'w> Frames<'a, 'w> {
         Self { gauge: Gauge::new(window), state: State::BetweenFiles, held: 0, card_images: false }
     }
 
+    /// Starts anywhere in a file of this `dialect`.
+    pub fn adrift(window: &'a mut Window<'w>, dialect: Dialect) -> Self {
+        let mut frames = Self::new(window);
+        (frames.gauge.dialect, frames.state) = (dialect, State::Lost { doubtful: 0 });
+        frames
+    }
+
     /// The next record, or why there is none.
     #[inline(always)]
     pub fn next(&mut self) -> io::Result<Next<'_>> {

@@ -7,6 +7,7 @@ mod controls;
 mod credit;
 mod dialect;
 mod frames;
+mod headless;
 pub(crate) mod layout;
 mod measure;
 mod micr;
@@ -19,6 +20,7 @@ mod tests;
 
 use std::io;
 
+pub use headless::Headless;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Date, Sink, Window};

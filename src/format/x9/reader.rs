@@ -197,7 +197,7 @@ impl<'a> Reader<'a> {
 
     /// Drops the open item, and passes over records until one starts an item or a group or ends a group.
     #[cold]
-    fn lose_step(&mut self, offset: u64, cause: String) {
+    pub fn lose_step(&mut self, offset: u64, cause: String) {
         self.end_skip(offset, "more damage");
         let item = std::mem::take(&mut self.is_open).then_some(self.open.item.offset);
         self.sink.discard();

@@ -33,16 +33,31 @@ fn salvage_takes_every_whole_item_of_a_cof_tape() {
 
 #[test]
 fn a_cof_tape_is_known_by_its_second_item_however_long_the_first() {
-    let checks = checks(2, 300_000);
+    let checks = checks(2, 600_000);
     assert_salvaged(&cof_stream(&Place::new(), &checks, ""), &checks, &[0]);
 }
 
 #[test]
 fn salvage_takes_every_whole_item_of_an_x9_tape() {
     let checks = checks(8, 5000);
-    for lost in [&[1][..], &[7, 15]] {
+    for lost in [&[0][..], &[0, 2], &[1], &[7, 15]] {
         assert_salvaged(&x9(&checks), &checks, lost);
     }
+}
+
+#[test]
+fn x9_of_each_edition_is_read_without_its_first_block() {
+    let place = Place::new();
+    for name in ["180-checks", "180-returns", "dstu-ebcdic", "dstu-returns"] {
+        let file = fs::read(fixture(&format!("x9/{name}.x9"))).unwrap();
+        place.write(name, aws_without(&[Dataset::vb("DAY", &file, 1000)], &[0]));
+        let expected = expected_items(&format!("x9/{name}.jsonl"));
+        assert_eq!(items(&place.mount(&[name, "--salvage"]).path), expected[1..], "{name}");
+    }
+    let checks = checks(3, 500);
+    let blocks = spanned(&x9_records(&x9(&checks)), 1000);
+    place.write("records", aws_without(&[Dataset::new("DAY", "VS", blocks)], &[0]));
+    assert_eq!(whole_checks(&place.mount(&["records", "--salvage"]).path, &checks), [1, 2, 3]);
 }
 
 #[test]

@@ -263,3 +263,16 @@ fn label_dates_have_their_century() {
         assert_eq!(label.dataset().created.map(Date::number), date);
     }
 }
+
+#[test]
+fn the_tail_of_an_index_reads_the_same_and_refuses_what_it_lacks() {
+    let bytes = pattern(500_000);
+    let image = cof_tape(&label(), Arc::new(bytes.clone()));
+    let mut tape = Tape::new(vec![(Container::Aws, image.clone())]);
+    tape.next_dataset().unwrap();
+    let index = tape.index();
+    tape.next_dataset().unwrap();
+    let tail = dataset(index.snapshot_from(300_000), vec![image]);
+    assert!(tail.read_vec(300_000, usize::MAX).unwrap() == bytes[300_000..]);
+    assert!(tail.read_vec(200_000, 1).is_err());
+}
