@@ -241,7 +241,15 @@ impl Scanner<'_> {
 
 impl Sink for Scanner<'_> {
     fn view(&mut self, view: RawView) -> io::Result<()> {
-        self.picture(self.current, view, 0)
+        let jobs = self.queue.open.jobs.len();
+        self.picture(self.current, view, 0)?;
+        // A picture of several pages is never kept as it is, so the usual view pays nothing for this.
+        if self.queue.open.jobs.len() > jobs && picture::pages(view.bytes) > 1 {
+            let side = view.side.name().to_lowercase();
+            let message = format!("the {side} view has several pages, and all but the first are left out");
+            self.report(Level::Warning, self.current, view.offset, &message)?;
+        }
+        Ok(())
     }
 
     fn item(&mut self, item: &Item) -> io::Result<()> {

@@ -103,6 +103,15 @@ fn the_pixels_of_a_picture() {
 }
 
 #[test]
+fn the_pages_of_a_view() {
+    let place = with_input(picture(1, 0));
+    place.shell("tiffcp input input pages").ok();
+    let views = vec![fs::read(place.path("pages")).unwrap()];
+    place.write("input", x9(&[Check { views, ..Check::numbered(1) }]));
+    info(&place, 48, &["input"]).ends(0, &["all but the first are left out"]);
+}
+
+#[test]
 fn a_tape_block() {
     let chunk = |len: u16, previous: u16, flags| {
         [&len.to_le_bytes()[..], &previous.to_le_bytes(), &[flags, 0], &vec![7; len.into()]].concat()
