@@ -100,6 +100,6 @@ impl IndexSink for Witness<'_> {
     }
 
     fn problem(&mut self, level: Level, offset: u64, message: String) {
-        Sink::problem(self, level, offset, message.escape_debug().to_string());
+        Sink::problem(self, level, offset, message);
     }
 }

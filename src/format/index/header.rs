@@ -67,7 +67,7 @@ pub fn find(head: &[u8], coding: Coding, options: &Options) -> Option<Found> {
             }
             let count = known.iter().filter(|&&known| known).count();
             if count > most && row.fault.is_none() {
-                let names = names().map(Into::into).collect();
+                let names = names().map(|name| name.replace(char::is_control, " ")).collect();
                 (best, most) = (Some(Found { delimiter, row: row.number, offset: row.offset, names }), count);
             }
         }
