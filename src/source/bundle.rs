@@ -214,9 +214,13 @@ impl Scanner<'_> {
         for (level, offset, message) in &listing.problems {
             self.report(*level, parent, *offset, message)?;
         }
-        let members =
-            listing.entries.iter().map(|entry| self.stored(parent, &entry.path, entry.offset, entry.len));
-        let members = members.collect::<io::Result<_>>()?;
+        let mut members = Vec::new();
+        for entry in &listing.entries {
+            if !self.has_room(parent, entry.offset)? {
+                break;
+            }
+            members.push(self.stored(parent, &entry.path, entry.offset, entry.len)?);
+        }
         self.members(parent, members, STRAY)
     }
 }
