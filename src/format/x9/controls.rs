@@ -1,5 +1,7 @@
 //! Counts what a bundle, a cash letter and a file hold, and compares that with their control records.
 
+use super::dialect::Framing;
+use super::frames::Frame;
 use super::layout::{self, Control, Edition, Span};
 use super::record::Record;
 use crate::model::{Cents, Level};
@@ -54,9 +56,9 @@ pub struct Totals {
 }
 
 impl Totals {
-    /// What is wrong with the control `record` of the group that began at `start`, if anything.
-    pub fn compare(&self, start: &Self, scope: Scope, record: &Record) -> Option<(Level, String)> {
-        let control = scope.control();
+    /// What is wrong with the control record, in `frame`, of the group that began at `start`, if anything.
+    pub fn compare(&self, start: &Self, scope: Scope, frame: &Frame) -> Option<(Level, String)> {
+        let (control, record) = (scope.control(), &frame.record);
         let grown = |count: &dyn Fn(&Self) -> u64| count(self).wrapping_sub(count(start));
         // Writers differ on whether credits count, and the indicator that should say so is not reliable.
         let either = |count: fn(&Sums) -> u64| {
@@ -93,7 +95,11 @@ impl Totals {
         // One figure alone proves nothing: some writers count addenda and views as items.
         Some(match shortfalls.into_iter().filter(|&short| short).count() {
             0 | 1 => (Level::Warning, message),
-            _ => (Level::Damage, message + ", so items are missing"),
+            // Without stated lengths, one wrong digit in a record 52 swallows the items after it.
+            _ if matches!(frame.dialect.framing, Framing::Lines | Framing::Bare) => {
+                (Level::Damage, message + ", so items are missing")
+            }
+            _ => (Level::Warning, message + "; the file holds less than its writer counted"),
         })
     }
 }

@@ -308,7 +308,7 @@ impl<'a> Reader<'a> {
                 "record {control} ends a {name} that has no header (record {header}), so items may be missing"
             );
             self.sink.problem(Level::Damage, frame.offset, message);
-        } else if let Some((level, message)) = self.totals.compare(&group.start, scope, &frame.record) {
+        } else if let Some((level, message)) = self.totals.compare(&group.start, scope, frame) {
             self.sink.problem(level, frame.offset, message);
         }
     }

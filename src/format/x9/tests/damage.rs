@@ -87,9 +87,9 @@ fn an_inner_length_that_swallows_whole_items_is_damage() {
 }
 
 #[test]
-fn two_figures_that_fall_short_are_damage_and_one_is_a_warning() {
+fn totals_that_disagree_with_soundly_framed_records_are_a_warning() {
     let with = |items, cents| read_records(&file(vec![check(1), check(2)], items, cents));
-    has_problems(&with(3, 400), &[(Damage, "so items are missing"); 3]);
+    has_problems(&with(3, 400), &[(Warning, "holds less than its writer counted"); 3]);
     for (items, cents) in [(14, 300), (2, 400), (1, 100), (3, 100)] {
         has_problems(&with(items, cents), &[(Warning, "gives the"); 3]);
     }
@@ -97,7 +97,7 @@ fn two_figures_that_fall_short_are_damage_and_one_is_a_warning() {
     let mut records = file(vec![check(1), check(2), check(3)], 2, 300);
     records[5].put(1, "61");
     records.remove(4);
-    assert!(is_damaged(&read_records(&records)));
+    assert!(read_records(&records).problems.iter().any(|(.., message)| message.contains("holds less")));
 }
 
 #[test]
