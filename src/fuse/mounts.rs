@@ -60,6 +60,12 @@ impl Mounted {
         Ok(top.filter(|line| line.is_ours).map(|line| Self { device: line.device }))
     }
 
+    /// Has the kernel read this far ahead of a sequential reader. Only root may; FUSE itself can only lower it.
+    pub fn read_ahead(&self, kibibytes: u32) -> io::Result<()> {
+        let device = String::from_utf8_lossy(&self.device);
+        fs::write(format!("/sys/class/bdi/{device}/read_ahead_kb"), kibibytes.to_string())
+    }
+
     /// Unmounts it from wherever it is now, unless it is detached already or lies under another mount.
     /// Open files stay readable until they are closed.
     pub fn detach(&self) -> io::Result<()> {

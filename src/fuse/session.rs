@@ -9,10 +9,13 @@ use nix::unistd::{AccessFlags, access, geteuid};
 
 use super::Inodes;
 use super::forward::Forward;
+use super::mounts::Mounted;
 use super::reads::THREADS_A_FILE;
 
 /// More than one file can take, so that a slow one, such as an index at its first read, leaves others served.
 pub(super) const THREADS: usize = THREADS_A_FILE + 4;
+/// Every request wakes a thread, so a few large ones cost far less than the kernel's usual 128 KiB.
+const READ_AHEAD_KIB: u32 = 2048;
 
 /// How a tree is mounted.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +51,13 @@ impl Session {
             MountOption::DefaultPermissions,
         ];
         config.mount_options.extend(options.kernel.iter().cloned().map(MountOption::CUSTOM));
-        fuser::Session::new(Forward::new(inodes, options), path, &config).map(Self).map_err(with_cure)
+        let session = fuser::Session::new(Forward::new(inodes, options), path, &config).map_err(with_cure)?;
+        if let Err(error) = Mounted::on(path)
+            .and_then(|mounted| mounted.map_or(Ok(()), |mounted| mounted.read_ahead(READ_AHEAD_KIB)))
+        {
+            tracing::debug!("the kernel keeps its own read-ahead: {error}");
+        }
+        Ok(Self(session))
     }
 
     /// Serves requests until the mount is gone.

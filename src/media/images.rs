@@ -1,7 +1,6 @@
 //! The Images File: text made from the catalog, around views read from their sources (COF 13.4).
 
-use std::cell::RefCell;
-use std::io;
+use std::io::{self, IoSliceMut};
 use std::sync::Arc;
 
 use crate::catalog::{Entry, Selection};
@@ -14,6 +13,8 @@ const STRIDE: u64 = 8;
 const MAX_GAP: u64 = 16 << 10;
 /// The most that is fetched by one read.
 const MAX_FETCH: u64 = 2 << 20;
+/// The most views in one read: each comes with a gap, and Linux takes 1024 buffers.
+const MAX_PIECES: usize = 512;
 
 /// The bytes that an item takes in an Images File.
 #[inline]
@@ -215,7 +216,7 @@ impl Wanted<'_> {
 
 /// Copies extents into place, with one read for each run of them that lie close together.
 fn fetch(mut wanted: &[Wanted], buf: &mut [u8]) -> io::Result<()> {
-    thread_local!(static SCRATCH: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
+    let mut gaps = Vec::new();
     while let Some(first) = wanted.first() {
         let joins = |pair: &&[Wanted]| {
             Arc::ptr_eq(pair[1].source, first.source)
@@ -223,22 +224,23 @@ fn fetch(mut wanted: &[Wanted], buf: &mut [u8]) -> io::Result<()> {
                 && pair[1].end() - first.offset <= MAX_FETCH
         };
         let run;
-        (run, wanted) = wanted.split_at(1 + wanted.windows(2).take_while(joins).count());
+        (run, wanted) = wanted.split_at(1 + wanted.windows(2).take(MAX_PIECES - 1).take_while(joins).count());
         let [.., _, last] = run else {
             first.source.read_exact_at(&mut buf[first.to..][..first.len as usize], first.offset)?;
             continue;
         };
-        SCRATCH.with_borrow_mut(|scratch| {
-            let len = (last.end() - first.offset) as usize;
-            scratch.resize(len.max(Vec::len(scratch)), 0);
-            first.source.read_exact_at(&mut scratch[..len], first.offset)?;
-            for piece in run {
-                let len = piece.len as usize;
-                buf[piece.to..][..len]
-                    .copy_from_slice(&scratch[(piece.offset - first.offset) as usize..][..len]);
-            }
-            io::Result::Ok(())
-        })?;
+        // What lies between the views in the source is read too, and thrown away.
+        gaps.resize((last.end() - first.offset - run.iter().map(|piece| piece.len).sum::<u64>()) as usize, 0);
+        let (mut rest, mut gaps) = (&mut buf[first.to..], gaps.as_mut_slice());
+        let (mut to, mut from, mut parts) = (first.to, first.offset, Vec::with_capacity(2 * run.len()));
+        for piece in run {
+            let (gap, place);
+            (gap, gaps) = gaps.split_at_mut((piece.offset - from) as usize);
+            (place, rest) = rest[piece.to - to..].split_at_mut(piece.len as usize);
+            parts.extend([IoSliceMut::new(gap), IoSliceMut::new(place)]);
+            (to, from) = (piece.to + piece.len as usize, piece.end());
+        }
+        first.source.read_scattered(&mut parts, first.offset)?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Bytes that can be read at any position, by any number of threads.
 
+use std::cell::Cell;
 use std::io;
 use std::sync::Arc;
 
@@ -31,6 +32,17 @@ pub trait ReadAt: Send + Sync {
                 ),
             )),
         }
+    }
+
+    /// Fills `bufs`, one after the other, from one read at `offset`; or fails if the bytes end first.
+    fn read_scattered(&self, bufs: &mut [io::IoSliceMut], offset: u64) -> io::Result<()> {
+        thread_local!(static SCRATCH: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
+        let (mut scratch, len) = (SCRATCH.take(), bufs.iter().map(|buf| buf.len()).sum::<usize>());
+        scratch.resize(len.max(Vec::len(&scratch)), 0);
+        self.read_exact_at(&mut scratch[..len], offset)?;
+        io::Read::read_vectored(&mut &scratch[..len], bufs)?;
+        SCRATCH.set(scratch);
+        Ok(())
     }
 
     /// Reads as much of `buf` as there is from `offset`, and returns the count.
@@ -126,5 +138,9 @@ impl Feed for Cursor<'_> {
 
     fn size_hint(&self) -> Option<u64> {
         Some(self.bytes.len().saturating_sub(self.at))
+    }
+
+    fn positional(&self) -> Option<(&dyn ReadAt, u64)> {
+        Some((self.bytes, self.at))
     }
 }

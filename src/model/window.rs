@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::sync::mpsc;
 use std::{io, mem, thread};
 
+use super::ReadAt;
+
 /// What one call to a [`Feed`] gave.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Fed {
@@ -25,12 +27,22 @@ pub trait Feed: Send {
     fn size_hint(&self) -> Option<u64> {
         None
     }
+
+    /// The bytes and the position in them, if the stream is nothing more. Several threads can then fetch it.
+    fn positional(&self) -> Option<(&dyn ReadAt, u64)> {
+        None
+    }
 }
 
-const CHUNK: usize = 512 << 10;
+const CHUNK: usize = 1 << 20;
+/// A shorter stream is not worth a thread.
+const LONG: u64 = 8 << 20;
+/// Copying from the page cache takes longer than parsing, so two threads share it.
+const FETCHERS: usize = 2;
 /// Room before a chunk for the unread end of the one before it, so that only that end is copied.
 const HEADROOM: usize = 64 << 10;
-const CHUNKS_AHEAD: usize = 4;
+/// For each thread that fetches.
+const CHUNKS_AHEAD: usize = 3;
 
 struct Chunk {
     buf: Vec<u8>,
@@ -48,6 +60,61 @@ fn read_chunk(feed: &mut dyn Feed, mut buf: Vec<u8>) -> io::Result<Chunk> {
     Ok(Chunk { buf, record_ends, fed })
 }
 
+/// One thread's share of positional bytes: every [`FETCHERS`]th chunk.
+struct Share<'a> {
+    bytes: &'a dyn ReadAt,
+    at: u64,
+}
+
+impl Feed for Share<'_> {
+    fn feed(&mut self, buf: &mut [u8], _: &mut Vec<u64>) -> io::Result<Fed> {
+        let count = self.bytes.len().saturating_sub(self.at).min(CHUNK as u64) as usize;
+        if count == 0 {
+            return Ok(Fed::End);
+        }
+        self.bytes.fill(&mut buf[..count], self.at)?;
+        self.at += (FETCHERS * CHUNK) as u64;
+        Ok(Fed::Bytes(count))
+    }
+}
+
+/// Runs `read` on the chunks of `feeds`, taken from each in turn. Each is fetched ahead by a thread of its own.
+fn fetched_ahead<'a, T>(
+    feeds: impl Iterator<Item = &'a mut (dyn Feed + 'a)>,
+    read: impl FnOnce(&mut Window) -> T,
+) -> T {
+    thread::scope(|scope| {
+        let start = |feed: &'a mut dyn Feed| {
+            let ((give_full, full), (give_used, used)) = (mpsc::channel(), mpsc::channel());
+            scope.spawn(move || {
+                for buf in vec![Vec::new(); CHUNKS_AHEAD].into_iter().chain(used) {
+                    let chunk = read_chunk(feed, buf);
+                    let last = !chunk.as_ref().is_ok_and(|chunk| chunk.fed != Fed::End);
+                    if give_full.send(chunk).is_err() || last {
+                        break;
+                    }
+                }
+            });
+            (give_used, full)
+        };
+        let (mut lanes, mut failed) = (feeds.map(start).collect::<VecDeque<_>>(), false);
+        read(&mut Window::new(&mut move |buf| {
+            let (give_used, full) = &lanes[0];
+            // A thread leaves once it has sent its end or a failure.
+            let _ = give_used.send(buf);
+            let chunk = full
+                .recv()
+                .ok()
+                .filter(|_| !failed)
+                .ok_or_else(|| io::Error::other("an earlier read failed"))
+                .flatten();
+            failed = chunk.is_err();
+            lanes.rotate_left(1);
+            chunk
+        }))
+    })
+}
+
 /// The unread part of a stream.
 pub struct Window<'a> {
     /// Takes a used buffer and gives the next chunk.
@@ -63,30 +130,18 @@ pub struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    /// Runs `read` on a window over `feed`. A long stream is fetched ahead by a second thread,
-    /// so afterwards the feed may be further on than the window was.
+    /// Runs `read` on a window over `feed`. A long stream is fetched ahead by other threads,
+    /// so afterwards the feed need not be where the window was.
     pub fn over<T>(feed: &mut dyn Feed, read: impl FnOnce(&mut Window) -> T) -> T {
-        if feed.size_hint().is_some_and(|left| left < 16 * CHUNK as u64) {
+        if feed.size_hint().is_some_and(|left| left < LONG) {
             return read(&mut Window::new(&mut |buf| read_chunk(feed, buf)));
         }
-        thread::scope(|scope| {
-            let (give_full, full) = mpsc::channel();
-            let (give_used, used) = mpsc::channel();
-            scope.spawn(move || {
-                for buf in vec![Vec::new(); CHUNKS_AHEAD].into_iter().chain(used) {
-                    let chunk = read_chunk(feed, buf);
-                    let last = !chunk.as_ref().is_ok_and(|chunk| chunk.fed != Fed::End);
-                    if give_full.send(chunk).is_err() || last {
-                        break;
-                    }
-                }
-            });
-            read(&mut Window::new(&mut move |buf| {
-                // The other thread leaves once it has sent the end.
-                let _ = give_used.send(buf);
-                full.recv().map_err(|_| io::Error::other("an earlier read failed"))?
-            }))
-        })
+        let Some((bytes, at)) = feed.positional() else {
+            return fetched_ahead([feed as &mut dyn Feed].into_iter(), read);
+        };
+        let mut shares: [_; FETCHERS] =
+            std::array::from_fn(|turn| Share { bytes, at: at + (turn * CHUNK) as u64 });
+        fetched_ahead(shares.iter_mut().map(|share| share as &mut dyn Feed), read)
     }
 
     fn new(next: &'a mut dyn FnMut(Vec<u8>) -> io::Result<Chunk>) -> Self {
@@ -179,7 +234,7 @@ mod tests {
 
     #[test]
     fn steps_of_any_size_see_the_stream() {
-        for len in [0, 5, 3 * CHUNK + 1, 17 * CHUNK] {
+        for len in [0, 5, 3 * CHUNK + 1, 9 * CHUNK, 9 * CHUNK + 7, 10 * CHUNK + 7] {
             let bytes: Vec<u8> = (0..len).map(|i| (i % 251) as u8).collect();
             Window::over(&mut Cursor::new(&bytes), |window| {
                 let mut at = 0;

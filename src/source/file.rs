@@ -4,20 +4,20 @@
 //! `touch`), the file is hashed once more and served on if the hash is the one taken during the scan.
 
 use std::fs::{File, Metadata};
-use std::hash::Hasher;
+use std::io::{self, IoSliceMut};
 use std::num::NonZeroUsize;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
+use std::thread;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
-use std::{io, thread};
 
 use lru::LruCache;
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
-use twox_hash::XxHash3_64;
 
+use super::hashing::Hashing;
 use crate::format::picture;
 use crate::model::{About, Progress, ReadAt};
 
@@ -27,8 +27,6 @@ const MAX_OPEN: NonZeroUsize = NonZeroUsize::new(64).unwrap();
 const CLOCK_TICK: Duration = Duration::from_millis(12);
 /// The tick of filesystems that keep whole seconds; FAT keeps every other one.
 const COARSE_TICK: Duration = Duration::from_secs(2);
-/// A scan that skips no more than this keeps the hash going, which saves a second pass.
-const MAX_SKIP: u64 = 1 << 20;
 
 static OPEN: LazyLock<Mutex<LruCache<u64, Arc<File>>>> =
     LazyLock::new(|| Mutex::new(LruCache::new(MAX_OPEN)));
@@ -126,35 +124,6 @@ mod path_bytes {
     }
 }
 
-/// The hash of a file's first bytes, taken as a scan reads them.
-struct Hashing {
-    hasher: XxHash3_64,
-    upto: u64,
-    progress: Arc<Progress>,
-}
-
-impl Hashing {
-    fn new(progress: Arc<Progress>) -> Self {
-        Self { hasher: XxHash3_64::new(), upto: 0, progress }
-    }
-
-    fn take(&mut self, bytes: &[u8]) {
-        self.hasher.write(bytes);
-        self.upto += bytes.len() as u64;
-        self.progress.advance(bytes.len() as u64);
-    }
-
-    fn read_to(&mut self, file: &File, end: u64) -> io::Result<()> {
-        let mut buf = vec![0; end.saturating_sub(self.upto).min(1 << 18) as usize];
-        while self.upto < end {
-            let count = (end - self.upto).min(buf.len() as u64) as usize;
-            file.fill(&mut buf[..count], self.upto)?;
-            self.take(&buf[..count]);
-        }
-        Ok(())
-    }
-}
-
 /// A source file. It holds no descriptor of its own.
 pub struct SourceFile {
     id: u64,
@@ -166,7 +135,7 @@ struct State {
     seen: Seen,
     /// A stamp under which the file was found to hold other bytes.
     refused: Option<Stamp>,
-    hashing: Option<Box<Hashing>>,
+    hashing: Option<Arc<Hashing>>,
 }
 
 fn open(path: &Path) -> io::Result<File> {
@@ -185,7 +154,7 @@ impl SourceFile {
         let stamp = Stamp::of(&metadata);
         stamp.settle();
         let mut source = Self::again(Seen { path: path.into(), stamp, hash: None, is_picture: false });
-        source.state.get_mut().hashing = Some(Box::new(Hashing::new(progress)));
+        source.state.get_mut().hashing = Some(Arc::new(Hashing::new(stamp.len, progress)));
         OPEN.lock().put(source.id, Arc::new(file));
         Ok(source)
     }
@@ -205,13 +174,13 @@ impl SourceFile {
     pub(super) fn finish(&self, served: bool) -> io::Result<Seen> {
         let hashing = self.state.lock().hashing.take();
         match hashing {
-            Some(mut hashing) if served => {
+            Some(hashing) if served => {
                 let file = self.descriptor()?;
-                let read = hashing.read_to(&file, self.len);
-                self.check(&file).and(read)?;
-                self.state.lock().seen.hash = Some(hashing.hasher.finish());
+                let hash = hashing.finish(&*file);
+                let hash = self.check(&file).and(hash)?;
+                self.state.lock().seen.hash = Some(hash);
             }
-            Some(hashing) => hashing.progress.advance(self.len - hashing.upto),
+            Some(hashing) => hashing.give_up(),
             None => {}
         }
         Ok(self.state.lock().seen.clone())
@@ -259,9 +228,8 @@ impl SourceFile {
             && state.seen.hash.is_some()
         {
             now.settle();
-            let mut hashing = Hashing::new(Arc::default());
-            hashing.read_to(file, self.len)?;
-            if state.seen.hash == Some(hashing.hasher.finish()) && Stamp::of(&file.metadata()?) == now {
+            let hash = Hashing::new(self.len, Arc::default()).finish(file)?;
+            if state.seen.hash == Some(hash) && Stamp::of(&file.metadata()?) == now {
                 state.seen.stamp = now;
                 return Ok(());
             }
@@ -270,28 +238,23 @@ impl SourceFile {
         Err(io::Error::other("the file was changed or removed after coffs began to read it"))
     }
 
-    fn read_checked(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
-        let file = self.descriptor()?;
-        loop {
-            let before = self.stamp();
-            let read = file.fill(buf, offset);
+    /// Does `read`, which starts at `offset`, and makes sure that it saw the bytes that were scanned.
+    fn read_checked(&self, offset: u64, mut read: impl FnMut(&File) -> io::Result<()>) -> io::Result<()> {
+        let mut checked = || loop {
+            let (file, before) = (self.descriptor()?, self.stamp());
+            let read = read(&file);
             self.check(&file).and(read)?;
             // Under another stamp the right bytes may have come back only after this read.
             if self.stamp() == before {
-                break;
+                return io::Result::Ok(());
             }
-        }
-        let mut state = self.state.lock();
-        if offset == 0 && state.hashing.is_some() {
-            state.seen.is_picture |= picture::is_picture(buf);
-        }
-        if let Some(hashing) = &mut state.hashing
-            && offset <= hashing.upto + MAX_SKIP
-        {
-            hashing.read_to(&file, offset)?;
-            hashing.take(buf.get((hashing.upto - offset) as usize..).unwrap_or_default());
-        }
-        Ok(())
+        };
+        // A failure gives up the descriptor, so a copy that has taken the file's place is served at once.
+        let mut attempt = || checked().inspect_err(|_| drop(OPEN.lock().pop(&self.id)));
+        attempt().or_else(|_| attempt()).or_else(|error| {
+            let name = self.state.lock().seen.name();
+            Err(io::Error::other(error.to_string())).about(format_args!("{name}: byte {offset}"))
+        })
     }
 }
 
@@ -301,11 +264,22 @@ impl ReadAt for SourceFile {
     }
 
     fn fill(&self, buf: &mut [u8], offset: u64) -> io::Result<()> {
-        // A failure gives up the descriptor, so a copy that has taken the file's place is served at once.
-        let mut attempt = || self.read_checked(buf, offset).inspect_err(|_| drop(OPEN.lock().pop(&self.id)));
-        attempt().or_else(|_| attempt()).or_else(|error| {
-            let name = self.state.lock().seen.name();
-            Err(io::Error::other(error.to_string())).about(format_args!("{name}: byte {offset}"))
+        self.read_checked(offset, |file| file.fill(buf, offset))?;
+        let mut state = self.state.lock();
+        if let Some(hashing) = state.hashing.clone() {
+            state.seen.is_picture |= offset == 0 && picture::is_picture(buf);
+            drop(state);
+            hashing.take(buf, offset);
+        }
+        Ok(())
+    }
+
+    fn read_scattered(&self, bufs: &mut [IoSliceMut], offset: u64) -> io::Result<()> {
+        let len: usize = bufs.iter().map(|buf| buf.len()).sum();
+        self.read_checked(offset, |file| match nix::sys::uio::preadv(file, bufs, offset as i64) {
+            Ok(count) if count == len => Ok(()),
+            // A plain read goes on after a short one, or says what is wrong.
+            _ => file.read_scattered(bufs, offset),
         })
     }
 }

@@ -5,6 +5,7 @@
 mod bundle;
 mod contents;
 mod file;
+mod hashing;
 mod loose;
 mod members;
 mod natural;
