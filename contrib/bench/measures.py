@@ -89,12 +89,16 @@ def writing(rig: Rig, *command: object) -> Trial:
 def burn(rig: Rig) -> None:
     source, folder = rig.usual(), rig.exported()
 
-    def from_mount() -> float:
+    def from_mount(read_before: bool) -> float:
         with rig.mount(source):
+            if read_before:
+                read_all(rig.point, 1 << 20)
             return writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, rig.point)()
 
-    ours, plain = rig.medians(from_mount, writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, folder))
+    from_folder = writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, folder)
+    ours, idle, plain = rig.medians(partial(from_mount, False), partial(from_mount, True), from_folder)
     ratio("xorriso from the mount", ours, "from a folder", plain, 1.2)
+    row("The same from the kernel's cache of the mount, coffs idle", f"{idle:.3f} s", "", f"{idle / plain:.2f} x")
 
 
 def export(rig: Rig) -> None:

@@ -1,5 +1,6 @@
 """The benchmark's sources, mounts and stopwatch."""
 
+import mmap
 import os
 import shutil
 import statistics
@@ -31,7 +32,8 @@ def timed(work: Callable[[], object]) -> float:
 
 def read_all(folder: Path, size: int) -> int:
     """Reads every file in `folder` in reads of `size` bytes, and returns the number of bytes."""
-    buffer, total = bytearray(size), 0
+    # On a page boundary, like the buffers of cat and dd.
+    buffer, total = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE), 0
     for path in sorted(folder.iterdir()):
         with path.open("rb", buffering=0) as file:
             while count := file.readinto(buffer):

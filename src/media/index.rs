@@ -8,13 +8,13 @@ use lru::LruCache;
 use parking_lot::Mutex;
 
 use super::Table;
-use crate::format::cof::IndexFile;
+use crate::format::cof::{INDEXES, IndexFile};
 use crate::model::{Field, ReadAt, Row, Value, copy_overlap};
 
 /// The memory for built orders, at four bytes a row.
-const CACHE_BYTES: usize = 32 << 20;
-/// However large they are, this many orders stay, so that a few readers do not evict each other's.
-const CACHE_LEAST: usize = 3;
+const CACHE_BYTES: usize = 16 << 20;
+/// However large they are, this many orders stay, so that the indexes of one table do not evict each other.
+const CACHE_LEAST: usize = INDEXES.len();
 
 struct Orders {
     by_index: LruCache<u64, Arc<[u32]>>,
