@@ -60,6 +60,7 @@ pub fn write_problems(out: &mut dyn Write, archive: &Archive) -> io::Result<()> 
     archive.all_problems().try_for_each(|problem| writeln!(out, "{}: {problem}", problem.level))?;
     match (archive.count(Level::Damage), archive.count(Level::Warning)) {
         (0, 0) => writeln!(out, "no problems"),
+        (0, warnings) => writeln!(out, "no damage, {}", count(warnings, "warning")),
         (damage, warnings) => {
             writeln!(out, "damage in {}, {}", count(damage, "place"), count(warnings, "warning"))
         }

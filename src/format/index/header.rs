@@ -49,6 +49,9 @@ pub fn find(head: &[u8], coding: Coding, options: &Options) -> Option<Found> {
     let head = head.to_vec();
     let mut first = String::new();
     Lines::new(&head, coding).next(&mut first).ok()?;
+    if starts_json(&first) {
+        return None;
+    }
     let (mut best, mut most) = (None, MIN_KNOWN_COLUMNS - 1);
     for delimiter in named_delimiter(&first).into_iter().chain(DELIMITERS) {
         let mut rows = Rows::new(&head, coding, delimiter);
@@ -66,13 +69,21 @@ pub fn find(head: &[u8], coding: Coding, options: &Options) -> Option<Found> {
                 }
             }
             let count = known.iter().filter(|&&known| known).count();
-            if count > most && row.fault.is_none() {
+            // "Front" and "Back" alone are as likely to be values as headers.
+            let has_field = Column::all().any(|column| known[column as usize] && column.field().is_some());
+            if count > most && has_field && row.fault.is_none() {
                 let names = names().map(|name| name.replace(char::is_control, " ")).collect();
                 (best, most) = (Some(Found { delimiter, row: row.number, offset: row.offset, names }), count);
             }
         }
     }
     best
+}
+
+/// JSON has commas and may have our words, as the output of `coffs find --json` does. `[Account]` is a header.
+fn starts_json(line: &str) -> bool {
+    let rest = line.trim_start().strip_prefix(['{', '[']);
+    rest.is_some_and(|rest| rest.trim_start().chars().next().is_none_or(|next| "\"{[".contains(next)))
 }
 
 /// What a row is.

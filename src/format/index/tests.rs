@@ -369,6 +369,15 @@ fn rows_are_numbered_as_in_a_spreadsheet_and_offsets_are_the_files() {
 }
 
 #[test]
+fn json_and_lists_of_sides_are_not_indexes() {
+    let json = br#"{"CHECKAMT": 5, "views": [["Front", "TIFFG4"], ["Back", "TIFFG4"]]}"#;
+    for bytes in [&json[..], b"[\n  \"account\", \"amount\"\n]\n", b"1,Front,Back\n2,Front,Back\n"] {
+        assert!(!detect(bytes, &Options::default()));
+    }
+    assert!(detect(b"[Account],[Amount]\n1,2.00\n", &Options::default()));
+}
+
+#[test]
 fn other_files_are_not_indexes() {
     let in_tar = [b"a.csv\0\0\0\n", PLAIN.as_bytes()].concat();
     for bytes in
