@@ -201,6 +201,8 @@ impl SourceFile {
         let same = open(path).and_then(|file| self.check(&file)).is_ok();
         if same {
             self.state.lock().seen.path = path.into();
+            // The old descriptor may be of another copy, whose stamp would have it hashed again and again.
+            OPEN.lock().pop(&self.id);
         }
         same
     }
@@ -325,5 +327,17 @@ mod tests {
         assert!(file.read_vec(0, 3).is_err());
         assert!(file.follow(&new));
         assert_eq!(file.read_vec(0, 3).unwrap(), b"the");
+    }
+
+    #[test]
+    fn a_copy_that_is_followed_takes_the_place_of_the_open_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let (old, new) = (folder.path().join("a"), folder.path().join("b"));
+        let file = scanned(&old);
+        assert_eq!(file.read_vec(0, 3).unwrap(), b"the");
+        fs::copy(&old, &new).unwrap();
+        assert!(file.follow(&new));
+        assert_eq!(file.read_vec(0, 3).unwrap(), b"the");
+        assert_eq!(Some(file.stamp()), Stamp::at(&new));
     }
 }
