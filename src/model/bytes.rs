@@ -74,7 +74,7 @@ impl ReadAt for Vec<u8> {
 }
 
 impl ReadAt for std::fs::File {
-    /// Unbounded: for files that coffs itself is writing, to be read through [`Cuts`](super::Cuts).
+    /// Unbounded, since a file may grow. Whoever reads one knows its length, as [`Cuts`](super::Cuts) does.
     fn len(&self) -> u64 {
         i64::MAX as u64
     }
