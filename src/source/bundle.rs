@@ -5,12 +5,14 @@
 use std::io::{self, BufReader, Read};
 use std::sync::Arc;
 
+use memchr::memmem;
+
 use super::contents::{KEPT, Recipe};
 use super::loose::Beside;
 use super::scan::{Member, Scanner};
 use super::tar;
 use crate::format::iso9660;
-use crate::model::{Cursor, Cuts, Level};
+use crate::model::{Cursor, Cuts, Level, ReadAt};
 
 /// The most bytes that one source file may unpack to.
 const MAX_UNPACKED: u64 = 64 << 30;
@@ -22,28 +24,40 @@ const RATIO_FREE: u64 = 64 << 20;
 const MAX_MEMBERS: usize = 1_000_000;
 
 const STRAY: &str = "this member is in no format that coffs reads and is left out";
+const UNLISTED: &str =
+    "the zip file's directory does not list the members here; it is cut, or several zip files were joined";
+const SAME_NAME: &str = "several members have the same name, and only one of them is read";
 
 impl Scanner<'_> {
     /// Reads `stream` if `head` shows it to be an archive or a compressed file.
     pub fn bundle(&mut self, stream: u32, head: &[u8], beside: &mut Beside) -> io::Result<bool> {
+        match head {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => self.zip(stream).map(|()| true),
+            _ if tar::is_header(head) => self.tar(stream).map(|()| true),
+            _ => match self.decompress(stream, head)? {
+                Some((inner, whole)) => Ok(self.stream(inner, beside)? || !whole),
+                None => Ok(false),
+            },
+        }
+    }
+
+    /// Unpacks `stream` if `head` shows it to be gzip or bzip2. Gives the new stream, and whether that is whole.
+    pub fn decompress(&mut self, stream: u32, head: &[u8]) -> io::Result<Option<(u32, bool)>> {
         let bytes = self.bytes(stream);
         let input = || BufReader::with_capacity(1 << 17, Cursor::new(&*bytes));
         let mut packed: Box<dyn Read> = match head {
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return self.zip(stream).map(|()| true),
-            _ if tar::is_header(head) => return self.tar(stream).map(|()| true),
             [0x1F, 0x8B, 8, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(input())),
             [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => {
                 Box::new(bzip2::bufread::MultiBzDecoder::new(input()))
             }
-            _ => return Ok(false),
+            _ => return Ok(None),
         };
-        let (inner, whole) = self.unpack(self.contents.member(stream).into(), &mut packed)?;
-        Ok(self.stream(inner, beside)? || !whole)
+        self.unpack(self.contents.member(stream).into(), &mut packed).map(Some)
     }
 
     /// Unpacks as much of `input` as can be had into a new stream, and says whether that was all.
     fn unpack(&mut self, member: String, input: &mut dyn Read) -> io::Result<(u32, bool)> {
-        let limit = self.streams[1].len().saturating_mul(MAX_RATIO).clamp(RATIO_FREE, MAX_UNPACKED);
+        let limit = self.source_len().saturating_mul(MAX_RATIO).clamp(RATIO_FREE, MAX_UNPACKED);
         let (offset, mut len) = (self.store.keep(&[])?, 0);
         let mut buf = vec![0; 1 << 17];
         let fault = loop {
@@ -70,6 +84,11 @@ impl Scanner<'_> {
             self.report(Level::Damage, stream, len, fault)?;
         }
         Ok((stream, fault.is_none()))
+    }
+
+    /// The length of what was given to be scanned: one file, or the volumes of a tape file.
+    fn source_len(&self) -> u64 {
+        self.streams[1..=self.own_streams].iter().map(|bytes| bytes.len()).sum()
     }
 
     fn extent(&mut self, member: String, of: u32, offset: u64, len: u64) -> u32 {
@@ -157,13 +176,10 @@ impl Scanner<'_> {
                     .push(Member { stream: self.unpack(self.inside(parent, &path), &mut file)?.0, path }),
             }
         }
-        if let Some(offset) = hidden_zip_member(&*bytes, zip.central_directory_start(), zip.len())? {
-            self.report(
-                Level::Damage,
-                parent,
-                offset,
-                "several members have the same name, and only one of them is read",
-            )?;
+        if zip.offset() > 0 {
+            self.report(Level::Damage, parent, 0, UNLISTED)?;
+        } else if let Some((offset, message)) = unshown(&*bytes, zip.central_directory_start(), zip.len())? {
+            self.report(Level::Damage, parent, offset, message)?;
         }
         self.members(parent, members, STRAY)
     }
@@ -225,12 +241,11 @@ impl Scanner<'_> {
     }
 }
 
-/// The zip crate shows one member of each name. Gives the offset of a directory entry beyond the `shown` ones.
-fn hidden_zip_member(
-    zip: &dyn crate::model::ReadAt,
-    mut offset: u64,
-    shown: usize,
-) -> io::Result<Option<u64>> {
+/// The zip crate shows one member of each name, from the one directory at `offset`.
+/// Finds a member beyond the `shown` ones, and says what is wrong.
+fn unshown(zip: &dyn ReadAt, mut offset: u64, shown: usize) -> io::Result<Option<(u64, &'static str)>> {
+    /// More than the records that end a zip file can take, with their comment.
+    const END: usize = 128 << 10;
     const ENTRY: usize = 46;
     /// Where an entry has the lengths of its name, extra field and comment.
     const LENGTHS: [usize; 3] = [28, 30, 32];
@@ -240,12 +255,12 @@ fn hidden_zip_member(
             break;
         }
         if number == shown {
-            return Ok(Some(offset));
+            return Ok(Some((offset, SAME_NAME)));
         }
         offset += ENTRY as u64
             + LENGTHS.iter().map(|&at| u64::from(entry[at]) | u64::from(entry[at + 1]) << 8).sum::<u64>();
     }
-    Ok(None)
+    Ok(memmem::find(&zip.read_vec(offset, END)?, b"PK\x03\x04").map(|at| (offset + at as u64, UNLISTED)))
 }
 
 fn zip_path(name: &[u8]) -> String {

@@ -85,6 +85,8 @@ pub(super) struct Scanner<'a> {
     /// The bytes of each of `contents.streams`.
     pub streams: Vec<Bytes>,
     pub files: Vec<Arc<SourceFile>>,
+    /// How many streams after [`KEPT`] are the unit's own files.
+    pub own_streams: usize,
     pub queue: Queue,
     /// The stream that offsets refer to.
     pub current: u32,
@@ -106,6 +108,7 @@ impl<'a> Scanner<'a> {
             contents,
             streams: vec![Arc::new(Vec::new())],
             files: Vec::new(),
+            own_streams: 0,
             queue: Queue::default(),
             current: KEPT,
             unpacked: 0,
@@ -141,6 +144,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn unit(&mut self, unit: &Unit) -> io::Result<bool> {
+        self.own_streams = unit.files.len();
         if let Some(spool) = &unit.spool {
             let stream = self.add_stream(String::new(), Recipe::Spool, spool.clone());
             if spool.is_tape() {

@@ -29,11 +29,14 @@ const SUITE_SIGN: &[u8] = b"[FileSuiteInfo]";
 const STRAY: &str = "this dataset holds no check data; --view datasets shows it";
 
 impl Scanner<'_> {
-    /// Reads the tape images of `members` as the volumes of one set.
+    /// Reads the tape images of `members`, which may be compressed, as the volumes of one set.
     pub fn tape_volumes(&mut self, members: &[Member]) -> io::Result<()> {
-        let streams: Vec<u32> = members.iter().map(|member| member.stream).collect();
-        let mut volumes = Vec::new();
-        for bytes in streams.iter().map(|&stream| self.bytes(stream)) {
+        let (mut streams, mut volumes) = (Vec::new(), Vec::new());
+        for member in members {
+            let head = self.bytes(member.stream).read_vec(0, 512)?;
+            let stream = self.decompress(member.stream, &head)?.map_or(member.stream, |(inner, _)| inner);
+            let bytes = self.bytes(stream);
+            streams.push(stream);
             volumes.push((
                 tape::detect(&*bytes)?.ok_or_else(|| io::Error::other("it is no longer a tape image"))?,
                 bytes,

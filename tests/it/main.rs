@@ -8,6 +8,8 @@ mod archives;
 
 mod burning;
 
+mod joined_zips;
+
 mod layers;
 
 mod limits;

@@ -150,6 +150,16 @@ fn the_volumes_of_a_continued_file_may_be_given_in_any_order() {
     place.coffs(&["info", "set/a", "set/b"]).ends(1, &["volume 2 of a dataset whose start is missing"]);
 }
 
+#[test]
+fn the_volumes_of_a_continued_file_may_be_compressed() {
+    let (place, stream) = (Place::new(), concatenated());
+    for (section, name) in Dataset::vb("DAY", &stream, 2000).sections(3).into_iter().zip(["c", "a", "b"]) {
+        place.write(format!("set/{name}"), aws(&labelled(&[section])));
+    }
+    place.shell("gzip set/c set/b").ok();
+    assert_cof_tape(&place, &["set"], &stream);
+}
+
 fn notes() -> Vec<Dataset> {
     let bytes: Vec<u8> = (0..4000u32).map(|at| (at % 251) as u8).collect();
     let cut = |size| bytes.chunks(size).map(Vec::from).collect();
