@@ -46,7 +46,7 @@ pub fn run(flags: &Find) -> io::Result<()> {
         }
     }
     if !any {
-        say(load::no_match(&archive));
+        say(if filter.is_empty() { "the sources hold no items".into() } else { load::no_match(&archive) });
     }
     out.flush()
 }

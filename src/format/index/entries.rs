@@ -6,8 +6,8 @@ use super::amount::Amount;
 use super::header::{Header, Role};
 use super::rows::{Row, Rows};
 use super::survey::Style;
-use super::{Column, Entry, ImagePath, IndexSink, Options, cell, date};
-use crate::model::{Cents, Field, Item, Kind, Level, Side};
+use super::{Column, Entry, ImagePath, IndexSink, Options, cell, date, path};
+use crate::model::{self, Cents, Field, Item, Kind, Level, Side};
 
 /// Gives `sink` the items of all rows.
 pub fn give(
@@ -45,6 +45,7 @@ pub fn give(
         item,
         images,
         sums,
+        previous: None,
         left_out: false,
         told_encoding: false,
         told_day_count: false,
@@ -71,6 +72,8 @@ struct Pass<'a> {
     item: Item,
     images: Vec<ImagePath>,
     sums: Sums,
+    /// The values of the last item, if it had an image.
+    previous: Option<model::Row>,
     /// A row was left out, so totals cannot agree.
     left_out: bool,
     told_encoding: bool,
@@ -83,6 +86,8 @@ impl Pass<'_> {
         let cents = self.cents(row);
         let adds_up = cents.is_ok_and(|cents| [self.sums.all, self.sums.since_total].contains(&cents.into()));
         match role {
+            Role::Layout if row.number < self.header.row && row.cells().any(path::names_image) => self
+                .leave_out(row, None, "it names an image, but stands above the header and does not fit it"),
             Role::Layout => {}
             Role::Remark => self.warn(row, None, "it holds text but no item, and is passed over"),
             Role::Total => self.total(row, cents.ok().filter(|&cents| !adds_up && cents != 0)),
@@ -96,7 +101,7 @@ impl Pass<'_> {
                     if role == Role::LoneAmount {
                         self.warn(row, None, "it holds only an amount, which is not the total of the rows above; it is taken as an item");
                     }
-                    return self.entry(row, cents);
+                    return self.entry(row, cents, adds_up && role == Role::Item);
                 }
             },
         }
@@ -141,7 +146,7 @@ impl Pass<'_> {
         }
     }
 
-    fn entry(&mut self, row: &Row, cents: u64) -> io::Result<()> {
+    fn entry(&mut self, row: &Row, cents: u64, adds_up: bool) -> io::Result<()> {
         let header = self.header;
         let (width, usual) = (row.width(), header.width());
         if width < usual {
@@ -174,10 +179,25 @@ impl Pass<'_> {
             }
         }
         self.images(row);
+        self.doubt(row, adds_up);
         self.sums.all += u128::from(cents);
         self.sums.since_total += u128::from(cents);
         self.sums.items_since_total += 1;
         self.sink.entry(Entry { item: &self.item, row: row.number, images: &self.images })
+    }
+
+    /// Warns of an item that may count money twice.
+    fn doubt(&mut self, row: &Row, adds_up: bool) {
+        let (values, has_image) = (self.item.row, !self.images.is_empty());
+        let Some(previous) = std::mem::replace(&mut self.previous, has_image.then_some(values)) else {
+            return;
+        };
+        let is_numbered = values.check != 0 || values.sequence != 0;
+        if has_image && is_numbered && values == previous && self.header.place(Column::Back).is_none() {
+            self.warn(row, None, "it has the values of the row above, as when each side has a row, and is taken as a second item; an index needs one row an item");
+        } else if !has_image && !is_numbered && adds_up && values.amount != previous.amount {
+            self.warn(row, None, "it has no image and its amount is the total of the rows above, but nothing calls it a total; it is taken as an item");
+        }
     }
 
     fn kind(&mut self, row: &Row) {

@@ -1,10 +1,9 @@
 //! Finds the header row and the delimiter, and tells rows that are items from those that are not.
 
-use super::Options;
-use super::cell;
 use super::column::{Column, plain};
 use super::rows::{Row, Rows, named_delimiter};
 use super::text::{Coding, Lines};
+use super::{Options, cell, path};
 
 const DELIMITERS: [char; 4] = [',', '\t', ';', '|'];
 /// How many rows of titles may stand above the header.
@@ -192,6 +191,23 @@ impl Header {
         format!("row {row}, column \"{}\"", self.name(column))
     }
 
+    /// Whether the row is a header too and puts a column elsewhere, as when two exports were joined.
+    pub fn is_contradicted_by(&self, row: &Row) -> bool {
+        let is_title = row.number < self.row && row.width() != self.width();
+        if is_title || row.cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit())) {
+            return false;
+        }
+        let (mut named, mut moved) = (0, false);
+        for &place in self.places.iter().flatten() {
+            let is_name = |cell: &str| cell::value(cell).eq_ignore_ascii_case(&self.names[place]);
+            if row.cells().any(is_name) {
+                named += 1;
+                moved |= !is_name(row.cell(place));
+            }
+        }
+        moved && named >= MIN_KNOWN_COLUMNS && named * 2 > self.places.iter().flatten().count()
+    }
+
     /// Tells what a row is.
     pub fn role(&self, row: &Row) -> Role {
         let filled = || {
@@ -215,9 +231,12 @@ impl Header {
             return if is_item { Role::Item } else { Role::Layout };
         }
         let (mut values, mut headers, mut has_amount) = (0, 0, false);
+        // No total has a picture, whatever the row's words.
+        let may_be_total =
+            || !filled().any(|(column, value)| column.field().is_none() && path::names_image(value));
         for (column, value) in filled() {
             let is_path = column.field().is_none() && value.contains(['.', '/', '\\']);
-            if !is_path && is_total_label(value) {
+            if !is_path && is_total_label(value) && may_be_total() {
                 return Role::Total;
             }
             values += 1;
@@ -235,7 +254,7 @@ impl Header {
         let is_prose = row.cells().skip(1).all(str::is_empty)
             && (text.starts_with('#') || text.contains(' ') && text.contains(char::is_alphabetic))
             && text.matches(DELIMITERS).count() < self.width() - 1;
-        if sparse && row.cells().any(is_total_label) {
+        if sparse && row.cells().any(is_total_label) && may_be_total() {
             Role::Total
         } else if values == 0 && row.width() >= self.width() || is_prose {
             Role::Remark

@@ -32,6 +32,13 @@ pub fn survey(mut rows: Rows, header: &Header, options: &Options) -> io::Result<
         .iter()
         .any(|(column, _)| matches!(column, Column::Front | Column::Back | Column::Image));
     while let Some(row) = rows.next()? {
+        if header.is_contradicted_by(row) {
+            return Err(invalid(format!(
+                "row {}: this header has its columns in other places than that in row {}; save each table as a \
+                 file of its own",
+                row.number, header.row
+            )));
+        }
         let role = header.role(row);
         let spills = row.cells().skip(header.width()).any(|cell| !cell.is_empty());
         if row.fault.is_some() || spills || !matches!(role, Role::Item | Role::LoneAmount) {

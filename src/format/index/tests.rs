@@ -410,3 +410,26 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_row_with_an_image_is_never_a_total() {
+    let got = got(
+        "Date,Account,Amount,Front\n20261218,Total Wine,5.00,1.tif\n20261218,2,6.00,2.tif\n,Total,11.00,\n",
+    );
+    assert_eq!(got.rows, [2, 3]);
+}
+
+#[test]
+fn rows_that_may_count_money_twice_get_a_warning() {
+    let sides = "Date,Check,Amount,Side,File\n20261218,7,5.00,Front,f.tif\n20261218,7,5.00,Back,b.tif\n";
+    got(sides).has_only(Level::Warning, "row 3: it has the values of the row above");
+    got(format!("{PLAIN}2,,,1241.50,2026-12-18,,\n")).has_only(Level::Warning, "row 4: it has no image");
+}
+
+#[test]
+fn joined_tables_with_other_columns_are_not_misread() {
+    let first = "Date,Check,Amount,Front\n20261218,7,5.00,1.tif\n";
+    refused(&format!("{first}Date,Amount,Check,Front\n20261218,6.00,8,2.tif\n"), &["row 3", "other places"]);
+    got(format!("{first}Date,Check,Amount,Front,Back\n20261218,8,6.00,2.tif,3.tif\n"))
+        .has_only(Level::Damage, "row 2: it names an image, but stands above the header");
+}

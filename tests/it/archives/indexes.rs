@@ -28,7 +28,8 @@ fn paths_are_found_as_people_write_them_and_never_leave_the_folder() {
         ("Img", "not a regular file"),
     ];
     let paths = good.into_iter().chain(bad.map(|(path, _)| path));
-    let lines: String = paths.map(|path| format!("1,2,2026-12-18,{path},1.00\n")).collect();
+    let lines: String =
+        paths.zip(1..).map(|(path, check)| format!("1,{check},2026-12-18,{path},1.00\n")).collect();
     place.write("a/index.csv", format!("{HEADER}{lines}"));
 
     let rows = rows(&place.mount(&["a/index.csv"]).path);

@@ -105,6 +105,8 @@ fn find_filters_and_saves_the_views_under_the_names_of_the_items_view() {
     place.write("day", day(1..30));
     assert_eq!(sequences(&place, &["day", "--account", "007-770-001", "--amount", "1.05..1.20"]), [8, 15]);
     place.coffs(&["find", "day", "--kind", "return"]).ends(0, &["no item matches"]);
+    place.coffs(&["sample", "none", "--items", "0"]).ends(0, &[]);
+    place.coffs(&["find", "none"]).ends(0, &["the sources hold no items"]);
     let flags = ["day", "--check", "1008", "--images", "out"];
     let mut row = found(&place, &flags).remove(0);
     let offset = rows(&place.mount(&["day"]).path)[7]["ITMIMGOFF"].clone();
