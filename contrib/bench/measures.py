@@ -72,6 +72,17 @@ def read(rig: Rig) -> None:
             coffs >= least * squash,
         )
 
+    def as_user() -> float:
+        with rig.mount(source):
+            device = rig.point.stat().st_dev
+            Path(f"/sys/class/bdi/{os.major(device)}:{os.minor(device)}/read_ahead_kb").write_text("128")
+            return rate(128 << 10)
+
+    if os.geteuid() == 0:
+        coffs, squash = rig.medians(as_user, partial(theirs, 128 << 10))
+        name = "Whole volume in 128 KiB reads, with an ordinary user's read-ahead"
+        row(name, f"{coffs:.2f} GB/s", f"squashfuse {squash:.2f} GB/s", f"{coffs / squash:.2f} x")
+
 
 def writing(rig: Rig, *command: object) -> Trial:
     """Times a command that makes `rig.out`, with nothing else waiting to be written."""

@@ -17,8 +17,6 @@ use crate::source::{self, Contents, Found, ScanOptions, Shape, Spool, SpoolPlace
 /// With no disk to write to, a source up to this size is catalogued in memory.
 const MAX_IN_MEMORY: u64 = 4 << 30;
 
-const FORMATS: &str = "an X9 file, COF media, a tape image, a CSV index, or a zip, tar or gzip of those";
-
 /// The catalogs of some sources, in order.
 #[derive(Default)]
 pub struct Archive {
@@ -159,15 +157,17 @@ impl Loader {
                 Some(Ok(catalog)) if catalog.contents.bare_table.is_some() && !unit.named => {
                     report(Level::Warning, source::BARE_TABLE.into())
                 }
+                Some(Ok(catalog)) if unit.named && insist && self.is_bundle_of_strays(&catalog) => {
+                    return Err(io::Error::other(format!(
+                        "{}: nothing in this archive is {}",
+                        unit.name,
+                        source::FORMATS
+                    )));
+                }
                 Some(Ok(catalog)) if catalog.contents.recognised => catalogs.push(catalog),
                 Some(Ok(_)) if is_image(unit) => {}
                 Some(Ok(_)) if unit.named && insist => {
-                    let what = if unit.spool.is_none() && unit.files[0].1.len == 0 {
-                        "is empty, so it is"
-                    } else {
-                        "is"
-                    };
-                    return Err(io::Error::other(format!("{}: this {what} not {FORMATS}", unit.name)));
+                    return Err(io::Error::other(format!("{}: {}", unit.name, unit.why_no_source())));
                 }
                 Some(Ok(_)) => report(
                     Level::Warning,
@@ -184,6 +184,13 @@ impl Loader {
             cache.trim();
         }
         Ok(Archive { catalogs: order.into_iter().map(|at| catalogs[at].clone()).collect(), problems })
+    }
+
+    /// Whether an archive, such as a spreadsheet's zip file, is whole and has no check data in it.
+    fn is_bundle_of_strays(&self, catalog: &Catalog) -> bool {
+        let Contents { recognised, parts, tapes, bare_table, .. } = &catalog.contents;
+        let is_empty = parts.is_empty() && tapes.is_empty() && bare_table.is_none();
+        *recognised && is_empty && catalog.count(Level::Damage) == 0 && !self.options.datasets_only
     }
 
     /// Replaces the catalogs of tapes that continue each other by one catalog of them all.

@@ -11,6 +11,7 @@ use nix::mount::{MntFlags, umount2};
 use nix::sys::statfs::statfs;
 
 use crate::model::About;
+use crate::source::MAX_LINKS;
 
 const TABLE: &str = "/proc/self/mountinfo";
 const TYPE: &[u8] = b"fuse.coffs";
@@ -18,7 +19,7 @@ const TYPE: &[u8] = b"fuse.coffs";
 /// The real path of a mount point, found without asking the filesystem that is mounted there.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
     let mut path: PathBuf = path::absolute(path)?.components().collect();
-    for _ in 0..40 {
+    for _ in 0..MAX_LINKS {
         let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
             return path.canonicalize();
         };

@@ -25,5 +25,5 @@ pub use loose::BARE_TABLE;
 pub use scan::{ScanOptions, Store, scan};
 pub use sets::{continued_tapes, order_media_sets};
 pub use spool::{Spool, SpoolPlace};
-pub use walk::{Found, Shape, Unit, walk};
+pub use walk::{FORMATS, Found, MAX_LINKS, Shape, Unit, walk};
 pub use watch::Watcher;

@@ -15,7 +15,7 @@ use crate::model::{About, Level, Problem};
 /// How deep folders may lie within a source.
 const MAX_DEPTH: usize = 100;
 /// How many links Linux follows in one path.
-const MAX_LINKS: usize = 40;
+pub const MAX_LINKS: usize = 40;
 
 /// How a unit's files belong together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +43,22 @@ pub struct Unit {
     /// The user named it, so it is an error if it cannot be read.
     pub named: bool,
     pub spool: Option<Arc<Spool>>,
+}
+
+/// What a source may be, for messages.
+pub const FORMATS: &str = "an X9 file, COF media, a tape image, a CSV index, or a zip, tar or gzip of those";
+
+impl Unit {
+    /// What to tell a user who named this unit, if it is in no known format.
+    pub fn why_no_source(&self) -> String {
+        if cof::is_file_name(&self.short_name) {
+            "this is one file of a COF volume; name the folder that holds it".into()
+        } else if self.spool.is_none() && self.files[0].1.len == 0 {
+            format!("this is empty, so it is not {FORMATS}")
+        } else {
+            format!("this is not {FORMATS}")
+        }
+    }
 }
 
 /// The result of a walk.

@@ -59,6 +59,8 @@ pub fn list(image: &dyn ReadAt) -> io::Result<Listing> {
         walk.read_folder(&folder)?;
         if walk.spent > MAX_LISTING_LEN {
             let limit = MAX_LISTING_LEN >> 20;
+            // Reading even the files listed so far would take several times the memory that the limit allows.
+            walk.listing.entries = Vec::new();
             let message = format!("the image's list of files is over the limit of {limit} MiB; {MOUNT_IT}");
             walk.damage(folder.offset, message);
             break;

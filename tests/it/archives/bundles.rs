@@ -113,3 +113,14 @@ open('a.tar', 'wb').write(first.tobuf(tarfile.PAX_FORMAT) + b'no format'.ljust(4
     assert_problems(&problems(&place, &["a.tar"]), &["warning a.tar/notes: this member is in no format"]);
     assert_eq!(sequences(&place, &["a.tar"]), [1, 2]);
 }
+
+#[test]
+fn a_named_file_that_holds_no_check_data_is_refused_with_the_reason() {
+    let place = Place::new();
+    place.write("day.x9", x9(&[Check::numbered(1)]));
+    place
+        .shell("echo '<sheet/>' >sheet.xml; zip -q report.xlsx sheet.xml; coffs export day.x9 --out cof")
+        .ok();
+    place.coffs(&["export", "report.xlsx", "--out", "out"]).ends(1, &["nothing in this archive is"]);
+    place.coffs(&["verify", "cof/COF00001.DBF"]).ends(1, &["name the folder"]);
+}

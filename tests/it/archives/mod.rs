@@ -5,6 +5,7 @@ mod cache;
 mod folders;
 mod indexes;
 mod items;
+mod joined_zips;
 mod legacy;
 mod live;
 mod pictures;
