@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
 
 use lru::LruCache;
+use memmap2::MmapMut;
 use parking_lot::Mutex;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::Table;
 use crate::format::cof::{INDEXES, IndexFile};
@@ -68,10 +70,10 @@ impl Index {
         };
         let account = |row: &Row, at: u32| {
             let word = |start: usize| u64::from_be_bytes(std::array::from_fn(|i| row.account.0[start + i]));
-            (word(0), word(8), u64::from(row.account.0[16]) << 32 | u64::from(at))
+            [word(0), word(8), u64::from(row.account.0[16]) << 32 | u64::from(at)]
         };
         match self.field {
-            Field::Account => self.sort_by(account, |key| key.2 as u32),
+            Field::Account => self.sort_by(account, |key| key[2] as u32),
             field if field.width() < 10 => {
                 self.sort_by(|row, at| number(row) << 32 | u64::from(at), |key| key as u32)
             }
@@ -79,11 +81,23 @@ impl Index {
         }
     }
 
-    fn sort_by<K: Ord>(&self, key: impl Fn(&Row, u32) -> K, row_of: impl Fn(K) -> u32) -> Arc<[u32]> {
-        let mut keys = Vec::with_capacity(self.table.rows() as usize);
-        self.table.entries().for_each(|entry| keys.push(key(&entry.row(), keys.len() as u32)));
+    fn sort_by<K: Ord + Copy + FromBytes + IntoBytes>(
+        &self,
+        key: impl Fn(&Row, u32) -> K,
+        row_of: impl Fn(K) -> u32,
+    ) -> Arc<[u32]> {
+        // A mapping goes back to the system at once. The allocator would keep as much for every thread that has sorted.
+        let rows = self.table.rows() as usize;
+        let mut memory =
+            MmapMut::map_anon(rows * size_of::<K>()).expect("there is memory for an index's keys");
+        let keys = <[K]>::mut_from_bytes(&mut memory).expect("a page is aligned for any key");
+        let mut at = 0;
+        self.table.entries().for_each(|entry| {
+            keys[at] = key(&entry.row(), at as u32);
+            at += 1;
+        });
         keys.sort_unstable();
-        keys.into_iter().map(row_of).collect()
+        keys.iter().copied().map(row_of).collect()
     }
 }
 
