@@ -12,7 +12,7 @@ use nix::errno::Errno;
 use nix::fcntl::{AT_FDCWD, FallocateFlags, RenameFlags, fallocate, renameat2};
 
 use crate::format::cof;
-use crate::model::{About, Bytes, Date, Progress, ReadAt, in_parallel};
+use crate::model::{About, Buffer, Bytes, Date, Progress, ReadAt, in_parallel};
 use crate::tree::{Entry, Folder, Node};
 
 const CHUNK: usize = 256 << 10;
@@ -176,9 +176,10 @@ fn reserve(file: &File, len: u64) -> io::Result<()> {
 
 /// Writes all of `bytes` to `out`.
 pub fn copy(bytes: &dyn ReadAt, out: &mut dyn Write, progress: &Progress) -> io::Result<()> {
-    let mut buf = vec![0; bytes.len().min(CHUNK as u64) as usize];
+    let mut buf = Buffer::default();
+    let buf = buf.first(bytes.len().min(CHUNK as u64) as usize);
     for offset in (0..bytes.len()).step_by(CHUNK) {
-        let count = bytes.read_at(&mut buf, offset)?;
+        let count = bytes.read_at(buf, offset)?;
         out.write_all(&buf[..count])?;
         progress.advance(count as u64);
     }

@@ -11,7 +11,7 @@ use fuser::{Errno, ReplyData};
 use parking_lot::Mutex;
 
 use super::guarded;
-use crate::model::Bytes;
+use crate::model::{Buffer, Bytes};
 use crate::tree::Id;
 
 /// How many threads one file may take.
@@ -73,15 +73,12 @@ impl Reads {
     }
 
     fn answer(&self, Read { bytes, offset, size, reply }: Read) {
-        thread_local!(static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
-        BUFFER.with_borrow_mut(|buffer| {
-            buffer.resize(buffer.len().max(size), 0);
-            match bytes.read_at(&mut buffer[..size], offset) {
-                Ok(count) => reply.data(&buffer[..count]),
-                Err(error) => {
-                    self.log(&error);
-                    reply.error(Errno::EIO);
-                }
+        thread_local!(static BUFFER: RefCell<Buffer> = RefCell::default());
+        BUFFER.with_borrow_mut(|buffer| match bytes.read_at(buffer.first(size), offset) {
+            Ok(count) => reply.data(&buffer[..count]),
+            Err(error) => {
+                self.log(&error);
+                reply.error(Errno::EIO);
             }
         });
     }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io;
 use std::sync::Arc;
 
-use super::{Fed, Feed};
+use super::{Buffer, Fed, Feed};
 
 /// Shared positional bytes: a source file, a part of one, or a synthesized file.
 pub type Bytes = Arc<dyn ReadAt>;
@@ -36,10 +36,9 @@ pub trait ReadAt: Send + Sync {
 
     /// Fills `bufs`, one after the other, from one read at `offset`; or fails if the bytes end first.
     fn read_scattered(&self, bufs: &mut [io::IoSliceMut], offset: u64) -> io::Result<()> {
-        thread_local!(static SCRATCH: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
+        thread_local!(static SCRATCH: Cell<Buffer> = Cell::default());
         let (mut scratch, len) = (SCRATCH.take(), bufs.iter().map(|buf| buf.len()).sum::<usize>());
-        scratch.resize(len.max(Vec::len(&scratch)), 0);
-        self.read_exact_at(&mut scratch[..len], offset)?;
+        self.read_exact_at(scratch.first(len), offset)?;
         io::Read::read_vectored(&mut &scratch[..len], bufs)?;
         SCRATCH.set(scratch);
         Ok(())

@@ -3,6 +3,7 @@
 //! Nothing here knows a file format.
 
 mod about;
+mod buffer;
 mod bytes;
 mod cuts;
 mod date;
@@ -16,6 +17,7 @@ mod window;
 mod work;
 
 pub use about::About;
+pub use buffer::Buffer;
 pub use bytes::{Bytes, Cursor, ReadAt, copy_overlap};
 pub use cuts::Cuts;
 pub use date::Date;

@@ -6,7 +6,7 @@ use std::{fmt, io, iter, ops};
 
 use serde::{Deserialize, Serialize};
 
-use super::ReadAt;
+use super::{Buffer, ReadAt};
 
 /// A byte sum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,10 +25,11 @@ impl Sum {
 
     /// Reads all of `bytes` and sums them.
     pub fn of_all(bytes: &dyn ReadAt) -> io::Result<Self> {
-        let mut buf = vec![0; bytes.len().min(1 << 17) as usize];
+        let mut buf = Buffer::default();
+        let buf = buf.first(bytes.len().min(1 << 17) as usize);
         let (mut sum, mut at) = (Self(0), 0);
         while at < bytes.len() {
-            let count = bytes.read_at(&mut buf, at)?;
+            let count = bytes.read_at(buf, at)?;
             sum += Self::of(&buf[..count]);
             at += count as u64;
         }

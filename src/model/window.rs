@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 use std::sync::mpsc;
-use std::{io, mem, thread};
+use std::{io, iter, mem, thread};
 
-use super::ReadAt;
+use super::{Buffer, ReadAt};
 
 /// What one call to a [`Feed`] gave.
 #[derive(Debug, PartialEq, Eq)]
@@ -45,18 +45,15 @@ const HEADROOM: usize = 64 << 10;
 const CHUNKS_AHEAD: usize = 3;
 
 struct Chunk {
-    buf: Vec<u8>,
+    buf: Buffer,
     record_ends: Vec<u64>,
     fed: Fed,
 }
 
-fn read_chunk(feed: &mut dyn Feed, mut buf: Vec<u8>) -> io::Result<Chunk> {
+fn read_chunk(feed: &mut dyn Feed, mut buf: Buffer) -> io::Result<Chunk> {
     let size = feed.size_hint().map_or(CHUNK, |left| left.clamp(1, CHUNK as u64) as usize);
-    if buf.len() < HEADROOM + size {
-        buf = vec![0; HEADROOM + size];
-    }
     let mut record_ends = Vec::new();
-    let fed = feed.feed(&mut buf[HEADROOM..][..size], &mut record_ends)?;
+    let fed = feed.feed(&mut buf.first(HEADROOM + size)[HEADROOM..], &mut record_ends)?;
     Ok(Chunk { buf, record_ends, fed })
 }
 
@@ -87,7 +84,7 @@ fn fetched_ahead<'a, T>(
         let start = |feed: &'a mut dyn Feed| {
             let ((give_full, full), (give_used, used)) = (mpsc::channel(), mpsc::channel());
             scope.spawn(move || {
-                for buf in vec![Vec::new(); CHUNKS_AHEAD].into_iter().chain(used) {
+                for buf in iter::repeat_with(Buffer::default).take(CHUNKS_AHEAD).chain(used) {
                     let chunk = read_chunk(feed, buf);
                     let last = !chunk.as_ref().is_ok_and(|chunk| chunk.fed != Fed::End);
                     if give_full.send(chunk).is_err() || last {
@@ -118,9 +115,9 @@ fn fetched_ahead<'a, T>(
 /// The unread part of a stream.
 pub struct Window<'a> {
     /// Takes a used buffer and gives the next chunk.
-    next: &'a mut dyn FnMut(Vec<u8>) -> io::Result<Chunk>,
-    buf: Vec<u8>,
-    spare: Vec<u8>,
+    next: &'a mut dyn FnMut(Buffer) -> io::Result<Chunk>,
+    buf: Buffer,
+    spare: Buffer,
     start: usize,
     end: usize,
     offset: u64,
@@ -144,7 +141,7 @@ impl<'a> Window<'a> {
         fetched_ahead(shares.iter_mut().map(|share| share as &mut dyn Feed), read)
     }
 
-    fn new(next: &'a mut dyn FnMut(Vec<u8>) -> io::Result<Chunk>) -> Self {
+    fn new(next: &'a mut dyn FnMut(Buffer) -> io::Result<Chunk>) -> Self {
         let (buf, spare, record_ends) = Default::default();
         Self { next, buf, spare, start: 0, end: 0, offset: 0, record_ends, stop: None }
     }
@@ -215,10 +212,11 @@ impl<'a> Window<'a> {
                 (self.start, self.end) = (HEADROOM - unread, HEADROOM + count);
             }
             Fed::Bytes(count) => {
-                self.buf.truncate(self.end);
-                self.buf.drain(..self.start);
-                self.buf.extend_from_slice(&buf[HEADROOM..][..count]);
-                (self.start, self.end) = (0, self.buf.len());
+                if self.start > 0 {
+                    self.buf.copy_within(self.start..self.end, 0);
+                }
+                (self.start, self.end) = (0, unread + count);
+                self.buf.first(self.end)[unread..].copy_from_slice(&buf[HEADROOM..][..count]);
             }
             stop => self.stop = Some(stop),
         }

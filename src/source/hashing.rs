@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use twox_hash::XxHash3_64;
 
-use crate::model::{Progress, ReadAt};
+use crate::model::{Buffer, Progress, ReadAt};
 
 const BLOCK: u64 = 16 << 10;
 /// The most blocks that [`Hashing::finish`] fetches by one read.
@@ -48,13 +48,13 @@ impl Hashing {
 
     /// Reads the blocks that were not taken, and returns the hash.
     pub fn finish(&self, file: &dyn ReadAt) -> io::Result<u64> {
-        let (mut missing, mut buf) = (self.missing().peekable(), Vec::new());
+        let (mut missing, mut buf) = (self.missing().peekable(), Buffer::default());
         while let Some(first) = missing.next() {
             let more = (first + 1..).take(BLOCKS_A_READ - 1).map_while(|next| missing.next_if_eq(&next));
             let len: u64 = [first].into_iter().chain(more).map(|number| self.block_len(number)).sum();
-            buf.resize(len as usize, 0);
-            file.fill(&mut buf, first * BLOCK)?;
-            self.take(&buf, first * BLOCK);
+            let buf = buf.first(len as usize);
+            file.fill(buf, first * BLOCK)?;
+            self.take(buf, first * BLOCK);
         }
         Ok(self.sum.load(Relaxed))
     }

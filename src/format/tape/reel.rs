@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::aws;
 use super::container::{Container, Fault, Framing, MAX_STORED, Unit};
-use crate::model::Bytes;
+use crate::model::{Buffer, Bytes};
 
 /// The first read is short, for small images and for callers that only want the labels.
 const FIRST_READ: usize = 64 << 10;
@@ -30,7 +30,7 @@ pub enum Event {
 pub struct Reel {
     framing: Framing,
     image: Bytes,
-    buf: Vec<u8>,
+    buf: Buffer,
     /// The image offset of `buf`.
     buf_at: u64,
     unread: Range<usize>,
@@ -55,7 +55,7 @@ impl Reel {
         Self {
             framing,
             image,
-            buf: Vec::new(),
+            buf: Buffer::default(),
             buf_at: 0,
             unread: 0..0,
             read_len: FIRST_READ,
@@ -146,14 +146,8 @@ impl Reel {
             self.buf_at += self.unread.start as u64;
             self.unread = 0..self.unread.len();
         }
-        let room = self.unread.end..self.unread.end + self.read_len;
-        if self.buf.len() < room.end {
-            // Fresh zeros cost nothing until they are read into.
-            let mut longer = vec![0; room.end.next_power_of_two()];
-            longer[..room.start].copy_from_slice(&self.buf[..room.start]);
-            self.buf = longer;
-        }
-        let count = self.image.read_at(&mut self.buf[room], self.buf_at + self.unread.end as u64)?;
+        let room = &mut self.buf.first(self.unread.end + self.read_len)[self.unread.end..];
+        let count = self.image.read_at(room, self.buf_at + self.unread.end as u64)?;
         self.unread.end += count;
         (self.caught_up, self.ended) = (count < self.read_len, count == 0);
         self.read_len = LONGEST_READ.min(2 * self.read_len);
