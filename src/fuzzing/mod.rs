@@ -51,12 +51,17 @@ fn read_cof(window: &mut Window, witness: &mut Witness) {
 
 /// Which items are found must not depend on how many bytes arrive at a time.
 fn read_in_any_steps(stream: &Recording, read: fn(&mut Window, &mut Witness)) {
-    let [whole, stepwise] = [stream.bytes.len().max(1), SMALL_STEP].map(|step| {
+    let found = |window: &mut Window| {
         let mut witness = Witness::new(vec![&stream.bytes], &stream.gaps);
-        Window::over(&mut stream.play(step), |window| read(window, &mut witness));
+        read(window, &mut witness);
         witness.finish()
-    });
+    };
+    let [whole, stepwise] =
+        [stream.bytes.len().max(1), SMALL_STEP].map(|step| Window::over(&mut stream.play(step), found));
     assert_eq!(whole, stepwise);
+    if stream.is_plain() {
+        assert_eq!(whole, found(&mut Window::for_relay_in_chunks(&stream.bytes, SMALL_STEP as u64)));
+    }
 }
 
 /// The volumes of a tape, and the X9 or COF stream in each dataset.

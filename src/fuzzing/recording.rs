@@ -45,6 +45,11 @@ impl Recording {
         None
     }
 
+    /// Whether it has neither gaps nor records, like a file.
+    pub fn is_plain(&self) -> bool {
+        self.gaps.is_empty() && self.record_ends.is_empty()
+    }
+
     /// Feeds it again, `step` bytes at a time.
     pub fn play(&self, step: usize) -> impl Feed {
         Playing { bytes: &self.bytes, gaps: &self.gaps, record_ends: &self.record_ends, at: 0, step }

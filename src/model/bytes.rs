@@ -138,8 +138,4 @@ impl Feed for Cursor<'_> {
     fn size_hint(&self) -> Option<u64> {
         Some(self.bytes.len().saturating_sub(self.at))
     }
-
-    fn positional(&self) -> Option<(&dyn ReadAt, u64)> {
-        Some((self.bytes, self.at))
-    }
 }

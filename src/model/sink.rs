@@ -25,7 +25,7 @@ pub struct RawView<'a> {
 ///
 /// An item's views come first; then [`item`](Self::item) says that it is whole, or
 /// [`discard`](Self::discard) that it is not. An error means that the sink cannot go on.
-pub trait Sink {
+pub trait Sink: Send {
     /// A view of the item being read.
     fn view(&mut self, view: RawView) -> io::Result<()>;
 
@@ -41,7 +41,7 @@ pub trait Sink {
 
 /// A sink that keeps everything, for tests.
 #[cfg(test)]
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Collected {
     pub items: Vec<Item>,
     /// For each item, the side, offset and bytes of each view.

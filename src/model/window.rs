@@ -1,6 +1,7 @@
 //! One forward pass over a stream, with look-ahead and without holding the stream in memory.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::mpsc;
 use std::{io, iter, mem, thread};
 
@@ -27,22 +28,18 @@ pub trait Feed: Send {
     fn size_hint(&self) -> Option<u64> {
         None
     }
-
-    /// The bytes and the position in them, if the stream is nothing more. Several threads can then fetch it.
-    fn positional(&self) -> Option<(&dyn ReadAt, u64)> {
-        None
-    }
 }
 
 const CHUNK: usize = 1 << 20;
 /// A shorter stream is not worth a thread.
 const LONG: u64 = 8 << 20;
-/// Copying from the page cache takes longer than parsing, so two threads share it.
-const FETCHERS: usize = 2;
 /// Room before a chunk for the unread end of the one before it, so that only that end is copied.
 const HEADROOM: usize = 64 << 10;
-/// For each thread that fetches.
 const CHUNKS_AHEAD: usize = 3;
+/// A relay's chunk fits a core's own cache.
+const RELAY_CHUNK: u64 = 512 << 10;
+/// Where a record runs on past a relay's chunk, the window reads on in pieces of this part of a chunk.
+const SMALL_READS: u64 = 32;
 
 struct Chunk {
     buf: Buffer,
@@ -57,65 +54,43 @@ fn read_chunk(feed: &mut dyn Feed, mut buf: Buffer) -> io::Result<Chunk> {
     Ok(Chunk { buf, record_ends, fed })
 }
 
-/// One thread's share of positional bytes: every [`FETCHERS`]th chunk.
-struct Share<'a> {
-    bytes: &'a dyn ReadAt,
-    at: u64,
-}
-
-impl Feed for Share<'_> {
-    fn feed(&mut self, buf: &mut [u8], _: &mut Vec<u64>) -> io::Result<Fed> {
-        let count = self.bytes.len().saturating_sub(self.at).min(CHUNK as u64) as usize;
-        if count == 0 {
-            return Ok(Fed::End);
-        }
-        self.bytes.fill(&mut buf[..count], self.at)?;
-        self.at += (FETCHERS * CHUNK) as u64;
-        Ok(Fed::Bytes(count))
-    }
-}
-
-/// Runs `read` on the chunks of `feeds`, taken from each in turn. Each is fetched ahead by a thread of its own.
-fn fetched_ahead<'a, T>(
-    feeds: impl Iterator<Item = &'a mut (dyn Feed + 'a)>,
-    read: impl FnOnce(&mut Window) -> T,
-) -> T {
+/// Runs `read` on the chunks of `feed`, which another thread fetches ahead.
+fn fetched_ahead<T>(feed: &mut dyn Feed, read: impl FnOnce(&mut Window) -> T) -> T {
     thread::scope(|scope| {
-        let start = |feed: &'a mut dyn Feed| {
-            let ((give_full, full), (give_used, used)) = (mpsc::channel(), mpsc::channel());
-            scope.spawn(move || {
-                for buf in iter::repeat_with(Buffer::default).take(CHUNKS_AHEAD).chain(used) {
-                    let chunk = read_chunk(feed, buf);
-                    let last = !chunk.as_ref().is_ok_and(|chunk| chunk.fed != Fed::End);
-                    if give_full.send(chunk).is_err() || last {
-                        break;
-                    }
+        let ((give_full, full), (give_used, used)) = (mpsc::channel(), mpsc::channel());
+        scope.spawn(move || {
+            for buf in iter::repeat_with(Buffer::default).take(CHUNKS_AHEAD).chain(used) {
+                let chunk = read_chunk(feed, buf);
+                let last = !chunk.as_ref().is_ok_and(|chunk| chunk.fed != Fed::End);
+                if give_full.send(chunk).is_err() || last {
+                    break;
                 }
-            });
-            (give_used, full)
-        };
-        let (mut lanes, mut failed) = (feeds.map(start).collect::<VecDeque<_>>(), false);
-        read(&mut Window::new(&mut move |buf| {
-            let (give_used, full) = &lanes[0];
-            // A thread leaves once it has sent its end or a failure.
+            }
+        });
+        read(&mut Window::new(Supply::Chunks(&mut move |buf| {
+            // The thread leaves once it has sent its end or a failure.
             let _ = give_used.send(buf);
-            let chunk = full
-                .recv()
-                .ok()
-                .filter(|_| !failed)
-                .ok_or_else(|| io::Error::other("an earlier read failed"))
-                .flatten();
-            failed = chunk.is_err();
-            lanes.rotate_left(1);
-            chunk
-        }))
+            full.recv().map_err(|_| io::Error::other("an earlier read failed")).flatten()
+        })))
     })
+}
+
+enum Supply<'a> {
+    /// Takes a used buffer and gives the next chunk.
+    Chunks(&'a mut (dyn FnMut(Buffer) -> io::Result<Chunk> + Send)),
+    Positional(Positional<'a>),
+}
+
+/// Plain bytes, and how a relay is to cut them.
+#[derive(Clone, Copy)]
+pub(super) struct Positional<'a> {
+    pub bytes: &'a dyn ReadAt,
+    pub chunk_len: u64,
 }
 
 /// The unread part of a stream.
 pub struct Window<'a> {
-    /// Takes a used buffer and gives the next chunk.
-    next: &'a mut dyn FnMut(Buffer) -> io::Result<Chunk>,
+    supply: Supply<'a>,
     buf: Buffer,
     spare: Buffer,
     start: usize,
@@ -127,23 +102,28 @@ pub struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    /// Runs `read` on a window over `feed`. A long stream is fetched ahead by other threads,
+    /// Runs `read` on a window over `feed`. A long stream is fetched ahead by another thread,
     /// so afterwards the feed need not be where the window was.
     pub fn over<T>(feed: &mut dyn Feed, read: impl FnOnce(&mut Window) -> T) -> T {
         if feed.size_hint().is_some_and(|left| left < LONG) {
-            return read(&mut Window::new(&mut |buf| read_chunk(feed, buf)));
+            return read(&mut Window::new(Supply::Chunks(&mut |buf| read_chunk(feed, buf))));
         }
-        let Some((bytes, at)) = feed.positional() else {
-            return fetched_ahead([feed as &mut dyn Feed].into_iter(), read);
-        };
-        let mut shares: [_; FETCHERS] =
-            std::array::from_fn(|turn| Share { bytes, at: at + (turn * CHUNK) as u64 });
-        fetched_ahead(shares.iter_mut().map(|share| share as &mut dyn Feed), read)
+        fetched_ahead(feed, read)
     }
 
-    fn new(next: &'a mut dyn FnMut(Buffer) -> io::Result<Chunk>) -> Self {
+    /// A window for [`relay`](super::relay), which brings it most of `bytes`. It fetches the rest in small reads.
+    pub fn for_relay(bytes: &'a dyn ReadAt) -> Self {
+        Self::for_relay_in_chunks(bytes, RELAY_CHUNK)
+    }
+
+    /// Tests use short chunks, so that every kind of record comes to lie across two.
+    pub fn for_relay_in_chunks(bytes: &'a dyn ReadAt, chunk_len: u64) -> Self {
+        Self::new(Supply::Positional(Positional { bytes, chunk_len }))
+    }
+
+    fn new(supply: Supply<'a>) -> Self {
         let (buf, spare, record_ends) = Default::default();
-        Self { next, buf, spare, start: 0, end: 0, offset: 0, record_ends, stop: None }
+        Self { supply, buf, spare, start: 0, end: 0, offset: 0, record_ends, stop: None }
     }
 
     /// The stream offset of the first unread byte.
@@ -154,8 +134,8 @@ impl<'a> Window<'a> {
     /// The unread bytes that are at hand: at least `count`, unless a gap or the end comes first.
     #[inline]
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        while self.end - self.start < count && self.stop.is_none() {
-            self.fetch()?;
+        while self.at_hand() < count && self.stop.is_none() {
+            self.fetch(count)?;
         }
         Ok(&self.buf[self.start..self.end])
     }
@@ -163,9 +143,15 @@ impl<'a> Window<'a> {
     /// Passes over `count` bytes that [`peek`](Self::peek) has shown.
     #[inline]
     pub fn advance(&mut self, count: usize) {
-        let count = count.min(self.end - self.start);
-        self.start += count;
-        self.offset += count as u64;
+        let passed = count.min(self.at_hand());
+        self.start += passed;
+        self.offset += match self.supply {
+            // Bytes that were shown may have been given back since.
+            Supply::Positional(Positional { bytes, .. }) if passed < count => {
+                (count as u64).min(bytes.len() - self.offset)
+            }
+            _ => passed as u64,
+        };
     }
 
     /// After a short `peek`: why bytes are missing, or `None` if the stream simply ends.
@@ -184,15 +170,18 @@ impl<'a> Window<'a> {
 
     /// The distance to the next end of a record, if the stream has records and one ends within `most` bytes.
     pub fn record_len(&mut self, most: usize) -> io::Result<Option<usize>> {
+        if self.positional().is_some() {
+            return Ok(None);
+        }
         loop {
             self.forget_passed_records();
             if let Some(end) = self.record_ends.front() {
                 return Ok(Some((end - self.offset) as usize).filter(|&len| len <= most));
             }
-            if self.stop.is_some() || self.end - self.start > most {
+            if self.stop.is_some() || self.at_hand() > most {
                 return Ok(None);
             }
-            self.fetch()?;
+            self.fetch(most + 1)?;
         }
     }
 
@@ -200,11 +189,59 @@ impl<'a> Window<'a> {
         while self.record_ends.pop_front_if(|end| *end <= self.offset).is_some() {}
     }
 
-    fn fetch(&mut self) -> io::Result<()> {
-        let Chunk { mut buf, record_ends, fed } = (self.next)(mem::take(&mut self.spare))?;
+    /// The stream, if it is plain bytes.
+    pub(super) fn positional(&self) -> Option<Positional<'a>> {
+        if let Supply::Positional(positional) = self.supply { Some(positional) } else { None }
+    }
+
+    /// How many unread bytes are in memory.
+    #[inline]
+    pub(super) fn at_hand(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// Reads on in `buf`, which holds the positional bytes `range`. The first unread byte is among them.
+    pub(super) fn borrow(&mut self, buf: &mut Buffer, range: Range<u64>) {
+        mem::swap(&mut self.buf, buf);
+        (self.start, self.end) = ((self.offset - range.start) as usize, (range.end - range.start) as usize);
+        self.stop = None;
+    }
+
+    /// Undoes [`borrow`](Self::borrow), and stays at its place in the stream.
+    pub(super) fn give_back(&mut self, buf: &mut Buffer) {
+        mem::swap(&mut self.buf, buf);
+        (self.start, self.end, self.stop) = (0, 0, None);
+    }
+
+    /// Gets more bytes or what stops them, on the way to having `wanted` at hand.
+    fn fetch(&mut self, wanted: usize) -> io::Result<()> {
+        match &mut self.supply {
+            Supply::Chunks(next) => next(mem::take(&mut self.spare)).map(|chunk| self.join(chunk)),
+            &mut Supply::Positional(Positional { bytes, chunk_len }) => {
+                let at = self.offset + self.at_hand() as u64;
+                let end = (self.offset + wanted as u64).next_multiple_of(chunk_len.div_ceil(SMALL_READS));
+                let count = end.min(bytes.len()) - at;
+                bytes.read_exact_at(self.room(count as usize), at)?;
+                self.end += count as usize;
+                self.stop = (count == 0).then_some(Fed::End);
+                Ok(())
+            }
+        }
+    }
+
+    /// Room for `count` bytes behind the unread ones.
+    fn room(&mut self, count: usize) -> &mut [u8] {
+        if self.end + count > self.buf.len() {
+            self.buf.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.at_hand());
+        }
+        &mut self.buf.first(self.end + count)[self.end..]
+    }
+
+    fn join(&mut self, Chunk { mut buf, record_ends, fed }: Chunk) {
         self.forget_passed_records();
         self.record_ends.extend(record_ends);
-        let unread = self.end - self.start;
+        let unread = self.at_hand();
         match fed {
             Fed::Bytes(count) if unread <= HEADROOM => {
                 buf[HEADROOM - unread..HEADROOM].copy_from_slice(&self.buf[self.start..self.end]);
@@ -212,16 +249,12 @@ impl<'a> Window<'a> {
                 (self.start, self.end) = (HEADROOM - unread, HEADROOM + count);
             }
             Fed::Bytes(count) => {
-                if self.start > 0 {
-                    self.buf.copy_within(self.start..self.end, 0);
-                }
-                (self.start, self.end) = (0, unread + count);
-                self.buf.first(self.end)[unread..].copy_from_slice(&buf[HEADROOM..][..count]);
+                self.room(count).copy_from_slice(&buf[HEADROOM..][..count]);
+                self.end += count;
             }
             stop => self.stop = Some(stop),
         }
         self.spare = buf;
-        Ok(())
     }
 }
 

@@ -34,7 +34,7 @@ impl ScanOptions {
 }
 
 /// Where a scan leaves what it finds.
-pub trait Store {
+pub trait Store: Send {
     /// A whole item, found in `stream`.
     fn item(&mut self, item: &Item, stream: u32, views: &[View<Vec<u8>>]) -> io::Result<()>;
 
@@ -185,9 +185,10 @@ impl<'a> Scanner<'a> {
         let bytes = self.bytes(stream);
         let head = bytes.read_vec(0, 512)?;
         if x9::detect(&head) || cof::starts_stream(&head) {
-            let read = if x9::detect(&head) { Self::x9_file } else { Self::cof_stream };
-            if !self.options.datasets_only {
-                Window::over(&mut Cursor::new(&*bytes), |window| read(self, stream, window))?;
+            match (self.options.datasets_only, x9::detect(&head)) {
+                (true, _) => {}
+                (_, true) => self.x9_file(stream, &mut Window::for_relay(&*bytes))?,
+                _ => Window::over(&mut Cursor::new(&*bytes), |window| self.cof_stream(stream, window))?,
             }
             return Ok(true);
         }

@@ -74,6 +74,12 @@ impl<'a, 'w> Frames<'a, 'w> {
         frames
     }
 
+    /// The window that the records are cut from.
+    #[inline]
+    pub fn window(&mut self) -> &mut Window<'w> {
+        self.gauge.window
+    }
+
     /// The next record, or why there is none.
     #[inline(always)]
     pub fn next(&mut self) -> io::Result<Next<'_>> {

@@ -8,7 +8,7 @@ use super::layout::{self, Detail, Edition, Span, file_header, group_header, kind
 use super::open_item::{Inherited, OpenItem};
 use super::record::Record;
 use super::{FileHeader, credit};
-use crate::model::{Cents, Date, Kind, Level, Sink};
+use crate::model::{Cents, Date, Kind, Level, Sink, Steps, Window, relay};
 
 /// A file, cash letter or bundle.
 #[derive(Clone, Copy, Default)]
@@ -45,6 +45,34 @@ pub struct Reader<'a> {
     unknown_kinds: u128,
 }
 
+/// A reader and the records that it has yet to read.
+struct Pass<'a, 'f, 'w> {
+    reader: Reader<'a>,
+    frames: Frames<'f, 'w>,
+}
+
+impl<'w> Steps<'w> for Pass<'_, '_, 'w> {
+    #[inline]
+    fn window(&mut self) -> &mut Window<'w> {
+        self.frames.window()
+    }
+
+    #[inline]
+    fn step(&mut self) -> io::Result<bool> {
+        match self.frames.next()? {
+            Next::Record(frame) => self.reader.record(&frame)?,
+            Next::Break { offset, cause, ends_item } => {
+                if ends_item {
+                    self.reader.finish_item()?;
+                }
+                self.reader.lose_step(offset, cause);
+            }
+            Next::End(offset) => return self.reader.end_stream(offset).map(|()| false),
+        }
+        Ok(true)
+    }
+}
+
 impl<'a> Reader<'a> {
     /// A reader that gives what it finds to `sink`.
     pub fn new(sink: &'a mut dyn Sink) -> Self {
@@ -63,19 +91,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads to the end of the stream.
-    pub fn read(mut self, mut frames: Frames) -> io::Result<FileHeader> {
-        let end = loop {
-            match frames.next()? {
-                Next::Record(frame) => self.record(&frame)?,
-                Next::Break { offset, cause, ends_item } => {
-                    if ends_item {
-                        self.finish_item()?;
-                    }
-                    self.lose_step(offset, cause);
-                }
-                Next::End(offset) => break offset,
-            }
-        };
+    pub fn read(self, frames: Frames) -> io::Result<FileHeader> {
+        let mut pass = Pass { reader: self, frames };
+        relay(&mut pass)?;
+        Ok(pass.reader.header.unwrap_or_default())
+    }
+
+    fn end_stream(&mut self, end: u64) -> io::Result<()> {
         if self.is_open && self.open.awaits_image() {
             self.lose_step(end, "the file ends between a record 50 and its record 52".into());
         }
@@ -89,7 +111,7 @@ impl<'a> Reader<'a> {
         } else if self.header.is_none() {
             self.sink.problem(Level::Damage, 0, "the file holds no X9 record".into());
         }
-        Ok(self.header.unwrap_or_default())
+        Ok(())
     }
 
     #[inline]

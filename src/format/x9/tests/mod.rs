@@ -11,9 +11,13 @@ use super::*;
 use crate::model::{Collected, Cursor, Field, Level, Value};
 use sha2::{Digest, Sha256};
 
+/// Reads `bytes` as a stream, and asserts that a relay of threads finds the same.
 fn read_bytes(bytes: &[u8]) -> (FileHeader, Collected) {
-    let mut sink = Collected::default();
-    let header = Window::over(&mut Cursor::new(&bytes.to_vec()), |window| read(window, &mut sink)).unwrap();
+    let (bytes, mut sink, mut relayed) = (bytes.to_vec(), Collected::default(), Collected::default());
+    let header = Window::over(&mut Cursor::new(&bytes), |window| read(window, &mut sink)).unwrap();
+    let mut window = Window::for_relay_in_chunks(&bytes, 53 + bytes.len() as u64 / 200);
+    assert_eq!(read(&mut window, &mut relayed).unwrap(), header);
+    assert!(relayed == sink, "{:#?}\n{:#?}", relayed.problems, sink.problems);
     (header, sink)
 }
 
