@@ -16,8 +16,10 @@ use fuser::{
 };
 use parking_lot::Mutex;
 
+use super::crew::Crew;
 use super::reads::{Read, Reads};
-use super::{Inodes, Options, guarded};
+use super::session::THREADS;
+use super::{Inodes, Options};
 use crate::model::Date;
 use crate::tree::{Entry, Folder, Id, Node};
 
@@ -38,6 +40,7 @@ pub(super) struct Forward {
     listings: Mutex<HashMap<u64, Listing>>,
     next_listing: AtomicU64,
     reads: Reads,
+    crew: Crew,
 }
 
 impl Forward {
@@ -48,6 +51,7 @@ impl Forward {
             listings: Mutex::default(),
             next_listing: AtomicU64::new(1),
             reads: Reads::default(),
+            crew: Crew::of(THREADS),
         }
     }
 
@@ -142,7 +146,7 @@ impl Filesystem for Forward {
     }
 
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
-        guarded(|| {
+        self.crew.work(|| {
             let Some((Node::Folder(folder), _, generation)) = self.inodes.get(Id(parent.0)) else {
                 return reply.error(Errno::ENOTDIR);
             };
@@ -156,11 +160,11 @@ impl Filesystem for Forward {
     }
 
     fn forget(&self, _: &Request, inode: INodeNo, lookups: u64) {
-        guarded(|| self.inodes.forget(Id(inode.0), lookups));
+        self.crew.work(|| self.inodes.forget(Id(inode.0), lookups));
     }
 
     fn getattr(&self, _: &Request, inode: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
-        guarded(|| match self.inodes.get(Id(inode.0)) {
+        self.crew.work(|| match self.inodes.get(Id(inode.0)) {
             Some((node, date, _)) => reply.attr(&FOREVER, &self.attr(Id(inode.0), &node, date)),
             None => reply.error(Errno::ESTALE),
         });
@@ -189,12 +193,13 @@ impl Filesystem for Forward {
         _: Option<LockOwner>,
         reply: ReplyData,
     ) {
-        guarded(|| match self.inodes.get(Id(inode.0)) {
+        self.crew.work(|| match self.inodes.get(Id(inode.0)) {
             Some((Node::File(bytes), ..)) => {
                 self.reads.serve(Id(inode.0), Read { bytes, offset, size: size as usize, reply })
             }
             _ => reply.error(Errno::ESTALE),
         });
+        self.crew.rest();
     }
 
     fn flush(&self, _: &Request, _: INodeNo, _: FileHandle, _: LockOwner, reply: ReplyEmpty) {
@@ -202,7 +207,7 @@ impl Filesystem for Forward {
     }
 
     fn opendir(&self, _: &Request, inode: INodeNo, _: OpenFlags, reply: ReplyOpen) {
-        guarded(|| {
+        self.crew.work(|| {
             let Some((Node::Folder(folder), _, generation)) = self.inodes.get(Id(inode.0)) else {
                 return reply.error(Errno::ENOTDIR);
             };
@@ -221,7 +226,7 @@ impl Filesystem for Forward {
         offset: u64,
         mut reply: ReplyDirectory,
     ) {
-        guarded(|| {
+        self.crew.work(|| {
             let kind = |node: &Node| {
                 if matches!(node, Node::File(_)) { FileType::RegularFile } else { FileType::Directory }
             };
@@ -242,7 +247,7 @@ impl Filesystem for Forward {
         offset: u64,
         mut reply: ReplyDirectoryPlus,
     ) {
-        guarded(|| {
+        self.crew.work(|| {
             let add = |entry: &Entry, next| {
                 let attr = self.attr(entry.id, &entry.node, entry.date);
                 reply.add(attr.ino, next, &entry.name, &self.ttl(), &attr, Generation(0))

@@ -1,5 +1,6 @@
 //! Forwarding the kernel's requests to a tree, and the life of the daemon that does so. Nothing here knows COF.
 
+mod crew;
 mod daemon;
 mod forward;
 mod inodes;
