@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::{Mmap, MmapOptions};
-use zerocopy::FromBytes;
 use zerocopy::little_endian::{U32, U64};
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::layout::{Footer, ItemRecord, MAGIC, ProblemRecord, Totals, ViewRecord, checksum};
 use crate::model::{
@@ -190,6 +190,13 @@ impl<'a> Entry<'a> {
             epc: record.epc,
             amount: Cents(record.amount.get()),
         }
+    }
+
+    /// Brings the item's row into the CPU's cache, provided that the result is used.
+    #[inline]
+    pub fn touch(&self) -> u8 {
+        let bytes = self.record.as_bytes();
+        bytes[0] ^ bytes[bytes.len() / 2] ^ bytes[bytes.len() - 1]
     }
 
     /// Check, return or credit.

@@ -1,8 +1,8 @@
 //! Index Files (COF 12). Only the order of the rows is ever built; each page is made from it when read.
 
-use std::io;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
+use std::{hint, io};
 
 use lru::LruCache;
 use memmap2::MmapMut;
@@ -17,6 +17,8 @@ use crate::model::{Field, ReadAt, Row, Value, copy_overlap};
 const CACHE_BYTES: usize = 16 << 20;
 /// However large they are, this many orders stay, so that the indexes of one table do not evict each other.
 const CACHE_LEAST: usize = INDEXES.len();
+/// In key order, every row misses the CPU's cache. So many are touched in one loop, in which the misses overlap.
+const TOUCHED_AHEAD: u32 = 64;
 
 struct Orders {
     by_index: LruCache<u64, Arc<[u32]>>,
@@ -117,6 +119,10 @@ impl ReadAt for Index {
         const PAGE: u64 = IndexFile::PAGE as u64;
         let order = std::cell::LazyCell::new(|| self.order());
         let entry = |rank: u32| {
+            if rank.is_multiple_of(TOUCHED_AHEAD) {
+                let rows = order[rank as usize..].iter().take(TOUCHED_AHEAD as usize);
+                hint::black_box(rows.fold(0, |all, &row| all ^ self.table.get(row.into()).touch()));
+            }
             let row = order[rank as usize];
             (row, self.table.get(row.into()).row())
         };
