@@ -2,16 +2,20 @@
 
 import argparse
 import os
+import statistics
 import struct
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
 from rig import Rig, Trial, evict, read_all, remove, run, timed
 
 MILLION = 1_000_000
+NOISY = 3
+"""Measures in which threads wake each other all the time get so many times the rounds."""
 
 
 def row(measure: str, ours: str, other: str, result: str, goal: str = "", met: bool = True) -> None:
@@ -52,19 +56,22 @@ def read(rig: Rig) -> None:
         start = time.perf_counter()
         return read_all(rig.point, size) / (time.perf_counter() - start) / 1e9
 
-    def ours(size: int, flags: list[str]) -> float:
+    def ours(size: int, flags: list[str], as_user: bool) -> float:
         with rig.mount(source, *flags):
+            if as_user:
+                device = rig.point.stat().st_dev
+                Path(f"/sys/class/bdi/{os.major(device)}:{os.minor(device)}/read_ahead_kb").write_text("128")
             return rate(size)
 
     def theirs(size: int) -> float:
         with rig.mounted("squashfuse", image):
             return rate(size)
 
-    for size, flags, least in ((32, [], 1.0), (128, [], 1.0), (1024, ["--direct-io"], 1.5)):
-        coffs, squash = rig.medians(partial(ours, size << 10, flags), partial(theirs, size << 10))
-        name = " ".join([f"Whole volume in {size} KiB reads", *(f"with `{flag}`" for flag in flags)])
+    def compare(size: int, least: float, *flags: str, as_user: bool = False) -> None:
+        coffs, squash = rig.medians(partial(ours, size << 10, list(flags), as_user), partial(theirs, size << 10), times=NOISY)
+        how = [*(f"with `{flag}`" for flag in flags), *["with an ordinary user's read-ahead"] * as_user]
         row(
-            name,
+            " ".join([f"Whole volume in {size} KiB reads", *how]),
             f"{coffs:.2f} GB/s",
             f"squashfuse {squash:.2f} GB/s",
             f"{coffs / squash:.2f} x",
@@ -72,16 +79,11 @@ def read(rig: Rig) -> None:
             coffs >= least * squash,
         )
 
-    def as_user() -> float:
-        with rig.mount(source):
-            device = rig.point.stat().st_dev
-            Path(f"/sys/class/bdi/{os.major(device)}:{os.minor(device)}/read_ahead_kb").write_text("128")
-            return rate(128 << 10)
-
-    if os.geteuid() == 0:
-        coffs, squash = rig.medians(as_user, partial(theirs, 128 << 10))
-        name = "Whole volume in 128 KiB reads, with an ordinary user's read-ahead"
-        row(name, f"{coffs:.2f} GB/s", f"squashfuse {squash:.2f} GB/s", f"{coffs / squash:.2f} x")
+    for size in (32, 128):
+        compare(size, 1.0)
+        if os.geteuid() == 0:
+            compare(size, 1.0, as_user=True)
+    compare(1024, 1.5, "--direct-io")
 
 
 def writing(rig: Rig, *command: object) -> Trial:
@@ -98,18 +100,33 @@ def writing(rig: Rig, *command: object) -> Trial:
 
 
 def burn(rig: Rig) -> None:
-    source, folder = rig.usual(), rig.exported()
+    """xorriso only ever exits at one point of the clock's second, so the starts are spread evenly over it."""
+    source, folder, image = rig.usual(), rig.exported(), rig.squashed()
 
-    def from_mount(read_before: bool) -> float:
-        with rig.mount(source):
-            if read_before:
-                read_all(rig.point, 1 << 20)
-            return writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, rig.point)()
+    def xorriso(mounted: AbstractContextManager[object], files: Path, phase: float) -> tuple[float, float]:
+        """The time until it exits, and until it has written its last byte."""
+        with mounted:
+            os.sync()
+            time.sleep((phase - time.time()) % 1)
+            start = time.time()
+            try:
+                return timed(lambda: run("xorriso", "-as", "mkisofs", "-o", rig.out, files)), rig.out.stat().st_mtime - start
+            finally:
+                remove(rig.out)
 
-    from_folder = writing(rig, "xorriso", "-as", "mkisofs", "-o", rig.out, folder)
-    ours, idle, plain = rig.medians(partial(from_mount, False), partial(from_mount, True), from_folder)
+    def one_round(phase: float) -> tuple[float, ...]:
+        return (
+            *xorriso(rig.mount(source), rig.point, phase),
+            *xorriso(rig.mounted("squashfuse", image), rig.point, phase),
+            *xorriso(nullcontext(), folder, phase),
+        )
+
+    count = rig.rounds * NOISY
+    rounds = [one_round(turn / count) for turn in range(1 + count)][1:]
+    ours, ours_written, _, squash_written, plain, written = map(statistics.median, zip(*rounds, strict=True))
     ratio("xorriso from the mount", ours, "from a folder", plain, 1.2)
-    row("The same from the kernel's cache of the mount, coffs idle", f"{idle:.3f} s", "", f"{idle / plain:.2f} x")
+    for name, seconds in (("The same until the last byte is written", ours_written), ("squashfuse in its place", squash_written)):
+        row(name, f"{seconds:.3f} s", f"from a folder {written:.3f} s", f"{seconds / written:.2f} x")
 
 
 def export(rig: Rig) -> None:

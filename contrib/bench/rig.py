@@ -63,11 +63,11 @@ class Rig:
         self.point, self.cache, self.out = work / "mount", work / "cache", work / "out"
         self.point.mkdir(parents=True, exist_ok=True)
 
-    def medians(self, *trials: Trial) -> list[float]:
+    def medians(self, *trials: Trial, times: int = 1) -> list[float]:
         """Runs the trials in turn, round after round, so that a change in the machine's mood hits them alike."""
         os.sync()
-        rounds = [[trial() for trial in trials] for _ in range(1 + self.rounds)]
-        return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+        rounds = [[trial() for trial in trials] for _ in range(1 + times * self.rounds)]
+        return [statistics.median(values) for values in zip(*rounds[1:], strict=True)]
 
     def made(self, name: str, make: Callable[[Path], object]) -> Path:
         path, pending = self.work / name, self.work / "pending"
