@@ -72,7 +72,7 @@ pub struct Found {
 
 /// Finds the units under `paths`, in a stable order, never looking into the folders of `avoid`.
 pub fn walk(paths: &[PathBuf], avoid: &[PathBuf]) -> io::Result<Found> {
-    let mut walk = Walk { found: Found::default(), avoid, reached: HashSet::new(), above: Vec::new() };
+    let mut walk = Walk { found: Found::default(), avoid, reached: Reached::default(), above: Vec::new() };
     for path in paths {
         let metadata = path.metadata().about(path.display())?;
         // A shell's pipe has no path but the link that it came by.
@@ -136,17 +136,34 @@ impl Place {
     }
 }
 
+/// The files and folders met so far.
+///
+/// An inode number alone does not do: some network filesystems give one number to several files.
+/// Nor does the whole stamp, which changes while a file is written.
+#[derive(Default)]
+struct Reached {
+    paths: HashSet<PathBuf>,
+    stamps: HashSet<Stamp>,
+}
+
+impl Reached {
+    /// False if this was met before, by any path.
+    fn insert(&mut self, path: &Path, stamp: Stamp) -> bool {
+        self.paths.insert(path.into()) & self.stamps.insert(stamp)
+    }
+}
+
 struct Walk<'a> {
     found: Found,
     avoid: &'a [PathBuf],
-    reached: HashSet<(u64, u64)>,
+    reached: Reached,
     /// The folders that lead to the present one.
-    above: Vec<(u64, u64)>,
+    above: Vec<(PathBuf, Stamp)>,
 }
 
 impl Walk<'_> {
     fn add(&mut self, place: &Place, shape: Shape, files: Vec<(PathBuf, Stamp)>, named: bool) {
-        if files.iter().filter(|(_, stamp)| self.reached.insert(stamp.identity)).count() > 0 {
+        if files.iter().filter(|(path, stamp)| self.reached.insert(path, *stamp)).count() > 0 {
             let (name, short_name) = (place.name.clone(), place.short_name.clone());
             self.found.units.push(Unit { name, short_name, shape, files, named, spool: None });
         } else if named {
@@ -167,8 +184,8 @@ impl Walk<'_> {
     }
 
     fn folder(&mut self, place: &Place, metadata: &Metadata) -> io::Result<()> {
-        let identity = Stamp::of(metadata).identity;
-        if self.above.contains(&identity) {
+        let stamp = Stamp::of(metadata);
+        if self.above.iter().any(|(path, above)| *path == place.path || *above == stamp) {
             self.problem(
                 Level::Warning,
                 place,
@@ -179,7 +196,7 @@ impl Walk<'_> {
         if self.above.len() == MAX_DEPTH {
             return Err(io::Error::other(format!("folders lie more than {MAX_DEPTH} deep")));
         }
-        if !self.reached.insert(identity) {
+        if !self.reached.insert(&place.path, stamp) {
             return Ok(());
         }
         let mut names: Vec<OsString> =
@@ -198,7 +215,7 @@ impl Walk<'_> {
                 members.map(|(name, (_, metadata))| (place.path.join(name), Stamp::of(&metadata))).collect();
             self.add(place, Shape::Volume, files, false);
         }
-        self.above.push(identity);
+        self.above.push((place.path.clone(), stamp));
         for (_, (child, metadata)) in children {
             if metadata.is_file() {
                 self.add(&child, Shape::File, vec![(child.path.clone(), Stamp::of(&metadata))], false);
@@ -236,5 +253,28 @@ impl Walk<'_> {
             Err(error) => self.problem(Level::Damage, &place, format!("this file cannot be read: {error}")),
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shared_inode_number_hides_no_file_and_a_growing_file_counts_once() {
+        let folder = tempfile::tempdir().unwrap();
+        let [one, other] = [("one", "1"), ("other", "22")].map(|(name, bytes)| {
+            let path = folder.path().join(name);
+            fs::write(&path, bytes).unwrap();
+            let mut stamp = Stamp::at(&path).unwrap();
+            stamp.identity = (1, 1);
+            (path, stamp)
+        });
+        let mut reached = Reached::default();
+        assert!(reached.insert(&one.0, one.1) && reached.insert(&other.0, other.1));
+        assert!(!reached.insert(Path::new("a hard link"), one.1));
+        let mut grown = one.1;
+        grown.len += 5;
+        assert!(!reached.insert(&one.0, grown));
     }
 }
