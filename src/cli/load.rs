@@ -91,8 +91,9 @@ impl Showing {
         }
     }
 
-    pub fn packer(&self) -> Packer {
-        Packer::new(Layout {
+    /// Packs the archive, and adds to it the warnings that packing gives.
+    pub fn pack(&self, archive: &mut Archive) -> io::Result<Packer> {
+        let mut packer = Packer::new(Layout {
             form: self.shown().form(),
             media: self.media,
             suite_size: self.suite_size,
@@ -104,12 +105,7 @@ impl Showing {
                 source_id: self.source_id,
             },
             filter: self.filters.filter(),
-        })
-    }
-
-    /// Packs the archive, and adds to it the warnings that packing gives.
-    pub fn pack(&self, archive: &mut Archive) -> io::Result<Packer> {
-        let mut packer = self.packer();
+        });
         let warnings = packer.add(&archive.catalogs)?;
         archive.problems.extend(warnings);
         if let Some(first) = archive.catalogs.first().filter(|_| self.matches_nothing(&packer)) {
@@ -138,10 +134,7 @@ impl Showing {
         if let Some(tape) =
             tape.filter(|_| archive.catalogs.iter().all(|catalog| catalog.contents.parts.is_empty()))
         {
-            archive
-                .problems_of(Level::Damage)
-                .take(5)
-                .for_each(|problem| say(format_args!("damage: {problem}")));
+            report::list(archive.problems_of(Level::Damage), archive.count(Level::Damage), report::SHOWN);
             let what =
                 if archive.count(Level::Damage) > 0 { "what can be read of this tape" } else { "this tape" };
             return Err(io::Error::other(format!(

@@ -13,7 +13,7 @@ use crate::catalog::{Archive, Totals};
 use crate::model::{Cents, Level, Problem, Progress};
 
 /// How many problems of a level a summary shows. With `--salvage`, all damage is shown.
-const SHOWN: usize = 5;
+pub const SHOWN: usize = 5;
 
 /// Writes a line to stderr. If that is closed, there is nobody to tell.
 pub fn say(message: impl Display) {
@@ -100,7 +100,7 @@ impl Policy {
 }
 
 /// Shows the first `most` of `total` problems.
-fn list(problems: impl Iterator<Item = Problem>, total: u64, most: usize) {
+pub fn list(problems: impl Iterator<Item = Problem>, total: u64, most: usize) {
     problems.take(most).for_each(|problem| say(format_args!("{}: {problem}", problem.level)));
     if let Some(more @ 1..) = total.checked_sub(most as u64) {
         say(format_args!("and {more} more; `coffs info` lists them all"));
