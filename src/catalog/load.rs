@@ -238,7 +238,10 @@ impl Loader {
             }
             let attempt = cache.create().and_then(|(file, pending)| {
                 let catalog = self.scan_into(file, unit, slot.seal)?;
-                Ok(catalog.inspect(|_| cache.commit(pending, &slot)))
+                if catalog.as_ref().is_ok_and(|catalog| !catalog.contents.met_failure) {
+                    cache.commit(pending, &slot);
+                }
+                Ok(catalog)
             });
             match attempt {
                 Ok(catalog) => return catalog,

@@ -89,6 +89,8 @@ pub struct Contents {
     /// The source is a table that names no images, which may well be a report and no index.
     /// The error says why its rows cannot be read.
     pub bare_table: Option<Result<(), String>>,
+    /// The system failed to open or read something, so another scan may find more.
+    pub met_failure: bool,
     /// How many pictures were found for the rows of an index, readable or not.
     pub(super) pictures: u64,
     /// An index ends without a line end.
@@ -96,6 +98,8 @@ pub struct Contents {
     pub(super) files: Vec<Seen>,
     /// Folders in which an index's images were sought in vain.
     pub(super) searched: Vec<Seen>,
+    /// Folders in which an image was sought in any letter case. A better match may come.
+    pub(super) listed: Vec<Seen>,
     /// The flags for indexes, if they had any bearing.
     pub(super) index_options: Option<String>,
     /// Each stream's path inside the source, and its recipe.
@@ -114,7 +118,13 @@ impl Contents {
         let unchanged =
             |seen: &Seen| Stamp::at(&seen.path).is_some_and(|now| now.lasting() == seen.stamp.lasting());
         self.index_options.as_ref().is_none_or(|then| *then == options.index_key())
-            && self.files.iter().chain(&self.searched).all(unchanged)
+            && self.files.iter().chain(&self.searched).chain(&self.listed).all(unchanged)
+    }
+
+    /// Notes why an image or its folder could not be opened. That it is not there is no failure.
+    pub(super) fn note(&mut self, error: &io::Error) {
+        let is_absent = matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory);
+        self.met_failure |= error.raw_os_error().is_some() && !is_absent;
     }
 
     /// The path and stamp of each file at the time of the scan, the unit's own first.

@@ -136,6 +136,7 @@ struct State {
     /// A stamp under which the file was found to hold other bytes.
     refused: Option<Stamp>,
     hashing: Option<Arc<Hashing>>,
+    has_failed: bool,
 }
 
 fn open(path: &Path) -> io::Result<File> {
@@ -166,7 +167,7 @@ impl SourceFile {
         Self {
             id: NEXT_ID.fetch_add(1, Relaxed),
             len,
-            state: Mutex::new(State { seen, refused: None, hashing: None }),
+            state: Mutex::new(State { seen, refused: None, hashing: None, has_failed: false }),
         }
     }
 
@@ -184,6 +185,11 @@ impl SourceFile {
             None => {}
         }
         Ok(self.state.lock().seen.clone())
+    }
+
+    /// Whether any read has failed.
+    pub(super) fn has_failed(&self) -> bool {
+        self.state.lock().has_failed
     }
 
     /// The file's present stamp, as far as is known.
@@ -254,7 +260,9 @@ impl SourceFile {
         // A failure gives up the descriptor, so a copy that has taken the file's place is served at once.
         let mut attempt = || checked().inspect_err(|_| drop(OPEN.lock().pop(&self.id)));
         attempt().or_else(|_| attempt()).or_else(|error| {
-            let name = self.state.lock().seen.name();
+            let mut state = self.state.lock();
+            state.has_failed = true;
+            let name = state.seen.name();
             Err(io::Error::other(error.to_string())).about(format_args!("{name}: byte {offset}"))
         })
     }
@@ -324,9 +332,11 @@ mod tests {
         let (old, new) = (folder.path().join("a"), folder.path().join("b"));
         let file = scanned(&old);
         fs::rename(&old, &new).unwrap();
+        assert!(!file.has_failed());
         assert!(file.read_vec(0, 3).is_err());
         assert!(file.follow(&new));
         assert_eq!(file.read_vec(0, 3).unwrap(), b"the");
+        assert!(file.has_failed());
     }
 
     #[test]

@@ -126,7 +126,11 @@ impl Rows<'_, '_> {
                         path.push(part);
                         continue;
                     }
-                    let names = listed.entry(path.clone()).or_insert_with(|| list(&path));
+                    let contents = &mut self.scanner.contents;
+                    let names = listed.entry(path.clone()).or_insert_with(|| {
+                        contents.listed.extend(Seen::glance(&path));
+                        list(&path).inspect_err(|error| contents.note(error)).unwrap_or_default()
+                    });
                     match names.get(&part.to_lowercase()).map(Vec::as_slice) {
                         Some([name]) => path.push(name),
                         found => {
@@ -144,7 +148,10 @@ impl Rows<'_, '_> {
                     Ok(None) => {
                         Err(self.scanner.missed(&path, "is a link that leads out of the index's folder"))
                     }
-                    Err(error) => Err(self.scanner.missed(&path, &format!("cannot be read: {error}"))),
+                    Err(error) => {
+                        self.scanner.contents.note(&error);
+                        Err(self.scanner.missed(&path, &format!("cannot be read: {error}")))
+                    }
                 }
             }
         }
@@ -191,12 +198,13 @@ impl Scanner<'_> {
     }
 }
 
-fn list(folder: &Path) -> HashMap<String, Vec<OsString>> {
+fn list(folder: &Path) -> io::Result<HashMap<String, Vec<OsString>>> {
     let mut names = HashMap::<_, Vec<_>>::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        names.entry(entry.file_name().to_string_lossy().to_lowercase()).or_default().push(entry.file_name());
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name();
+        names.entry(name.to_string_lossy().to_lowercase()).or_default().push(name);
     }
-    names
+    Ok(names)
 }
 
 impl IndexSink for Rows<'_, '_> {

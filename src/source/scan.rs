@@ -64,6 +64,7 @@ pub fn scan(
     let mut scanner = Scanner::new(store, options, progress);
     scanner.contents.recognised = scanner.unit(unit)?;
     scanner.flush()?;
+    scanner.contents.met_failure |= scanner.files.iter().any(|file| file.has_failed());
     let served = scanner.contents.recognised;
     scanner.contents.files =
         scanner.files.iter().map(|file| file.finish(served)).collect::<io::Result<_>>()?;
