@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import statistics
 import struct
 import threading
 import time
@@ -11,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
-from rig import Rig, Trial, evict, read_all, remove, run, timed
+from rig import Rig, Series, Trial, evict, read_all, remove, run, timed
 
 MILLION = 1_000_000
 NOISY = 3
@@ -22,8 +21,8 @@ def row(measure: str, ours: str, other: str, result: str, goal: str = "", met: b
     print(f"| {measure} | {ours} | {other} | {result} | {goal}{'' if met else ' **missed**'} |", flush=True)
 
 
-def ratio(measure: str, ours: float, name: str, other: float, most: float) -> None:
-    row(measure, f"{ours:.3f} s", f"{name} {other:.3f} s", f"{ours / other:.2f} x", f"at most {most} x", ours <= most * other)
+def ratio(measure: str, ours: Series, name: str, other: Series, most: float) -> None:
+    row(measure, f"{ours:.3f} s", f"{name} {other:.3f} s", f"{ours / other:.2f} x", f"at most {most} x", ours / other <= most)
 
 
 def mounting(rig: Rig, source: Path, first: bool = True, then: str = "") -> Trial:
@@ -36,7 +35,7 @@ def mounting(rig: Rig, source: Path, first: bool = True, then: str = "") -> Tria
 
 def mount(rig: Rig) -> None:
     source = rig.usual()
-    cat, alone, trailer = rig.medians(
+    cat, alone, trailer = rig.series(
         lambda: timed(lambda: run("cat", source)), mounting(rig, source), mounting(rig, source, then="TRAILER.TXT")
     )
     ratio("First mount", alone, "cat", cat, 2)
@@ -45,7 +44,7 @@ def mount(rig: Rig) -> None:
 
 def remount(rig: Rig) -> None:
     source = rig.small(MILLION)
-    first, again = rig.medians(mounting(rig, source), mounting(rig, source, first=False))
+    first, again = rig.series(mounting(rig, source), mounting(rig, source, first=False))
     ratio("Remount, 1,000,000 items", again, "first mount", first, 0.1)
 
 
@@ -68,7 +67,7 @@ def read(rig: Rig) -> None:
             return rate(size)
 
     def compare(size: int, least: float, *flags: str, as_user: bool = False) -> None:
-        coffs, squash = rig.medians(partial(ours, size << 10, list(flags), as_user), partial(theirs, size << 10), times=NOISY)
+        coffs, squash = rig.series(partial(ours, size << 10, list(flags), as_user), partial(theirs, size << 10), times=NOISY)
         how = [*(f"with `{flag}`" for flag in flags), *["with an ordinary user's read-ahead"] * as_user]
         row(
             " ".join([f"Whole volume in {size} KiB reads", *how]),
@@ -76,7 +75,7 @@ def read(rig: Rig) -> None:
             f"squashfuse {squash:.2f} GB/s",
             f"{coffs / squash:.2f} x",
             f"at least {least} x",
-            coffs >= least * squash,
+            coffs / squash >= least,
         )
 
     for size in (32, 128):
@@ -123,7 +122,7 @@ def burn(rig: Rig) -> None:
 
     count = rig.rounds * NOISY
     rounds = [one_round(turn / count) for turn in range(1 + count)][1:]
-    ours, ours_written, _, squash_written, plain, written = map(statistics.median, zip(*rounds, strict=True))
+    ours, ours_written, _, squash_written, plain, written = map(Series, zip(*rounds, strict=True))
     ratio("xorriso from the mount", ours, "from a folder", plain, 1.2)
     for name, seconds in (("The same until the last byte is written", ours_written), ("squashfuse in its place", squash_written)):
         row(name, f"{seconds:.3f} s", f"from a folder {written:.3f} s", f"{seconds / written:.2f} x")
@@ -131,7 +130,7 @@ def burn(rig: Rig) -> None:
 
 def export(rig: Rig) -> None:
     source = rig.usual()
-    ours, copy = rig.medians(
+    ours, copy = rig.series(
         writing(rig, rig.coffs, "export", source, "--no-cache", "--out", rig.out), writing(rig, "cp", "--reflink=never", source, rig.out)
     )
     ratio("Export, scan included", ours, "cp", copy, 1.3)
@@ -197,7 +196,7 @@ def memory(rig: Rig) -> None:
 def scale(rig: Rig) -> None:
     pairs = (("one file", rig.small(100_000), rig.small(MILLION)), ("10,000 files", rig.folder(1000), rig.folder(10_000)))
     for name, tenth, whole in pairs:
-        few, many = rig.medians(mounting(rig, tenth, then="TRAILER.TXT"), mounting(rig, whole, then="TRAILER.TXT"))
+        few, many = rig.series(mounting(rig, tenth, then="TRAILER.TXT"), mounting(rig, whole, then="TRAILER.TXT"))
         ratio(f"First mount and TRAILER.TXT, 1,000,000 items in {name}", many, "a tenth of them", few, 12)
 
 
@@ -224,7 +223,7 @@ def cold(rig: Rig) -> None:
             return timed(lambda: read_all(rig.point, 128 << 10))
 
     trials = (lambda: timed(lambda: run("cat", source)), mounting(rig, source), read_through)
-    cat, first, whole = rig.medians(*map(from_disk, trials))
+    cat, first, whole = rig.series(*map(from_disk, trials))
     for name, seconds in (("first mount", first), ("whole volume after a remount", whole)):
         row(f"Cold page cache: {name}", f"{seconds:.3f} s", f"cat {cat:.3f} s", f"{seconds / cat:.2f} x")
 

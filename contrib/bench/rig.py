@@ -6,15 +6,30 @@ import shutil
 import statistics
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 LIMIT = 900
 """Seconds after which a command counts as hung."""
 
 Trial = Callable[[], float]
+
+
+@dataclass
+class Series:
+    """What one trial gave, round by round."""
+
+    values: Sequence[float]
+
+    def __format__(self, spec: str) -> str:
+        return format(statistics.median(self.values), spec)
+
+    def __truediv__(self, other: "Series") -> float:
+        """The median of the rounds' ratios, which a change in the machine's mood between rounds leaves alone."""
+        return statistics.median(ours / theirs for ours, theirs in zip(self.values, other.values, strict=True))
 
 
 def run(*command: object) -> None:
@@ -63,11 +78,11 @@ class Rig:
         self.point, self.cache, self.out = work / "mount", work / "cache", work / "out"
         self.point.mkdir(parents=True, exist_ok=True)
 
-    def medians(self, *trials: Trial, times: int = 1) -> list[float]:
+    def series(self, *trials: Trial, times: int = 1) -> list[Series]:
         """Runs the trials in turn, round after round, so that a change in the machine's mood hits them alike."""
         os.sync()
         rounds = [[trial() for trial in trials] for _ in range(1 + times * self.rounds)]
-        return [statistics.median(values) for values in zip(*rounds[1:], strict=True)]
+        return [Series(values) for values in zip(*rounds[1:], strict=True)]
 
     def made(self, name: str, make: Callable[[Path], object]) -> Path:
         path, pending = self.work / name, self.work / "pending"
