@@ -3,6 +3,7 @@
 import argparse
 import os
 import struct
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
-from rig import Rig, Series, Trial, evict, read_all, remove, run, timed
+from rig import Rig, Series, Trial, evict, read_all, remove, run, stolen, timed
 
 MILLION = 1_000_000
 NOISY = 3
@@ -243,7 +244,10 @@ def main() -> None:
     rig = Rig(flags.coffs.resolve(), flags.work.resolve(), flags.rounds)
     print("| Measure | coffs | Compared with | Result | Goal |\n|---|---|---|---|---|")
     for name in flags.measures or MEASURES:
+        start, before = time.perf_counter(), stolen()
         MEASURES[name](rig)
+        if (share := (stolen() - before) / (time.perf_counter() - start)) > 0.05:
+            print(f"{name}: the host withheld {share:.0%} of this machine's processor time", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -45,6 +45,12 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def stolen() -> float:
+    """The seconds that a virtual machine's average core has spent waiting for its host."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
+
+
 def read_all(folder: Path, size: int) -> int:
     """Reads every file in `folder` in reads of `size` bytes, and returns the number of bytes."""
     # On a page boundary, like the buffers of cat and dd.
