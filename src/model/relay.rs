@@ -16,6 +16,8 @@ const MANY_CHUNKS: u64 = 16;
 const MAX_THREADS: usize = 4;
 /// For each thread.
 const CHUNKS_AHEAD: usize = 3;
+/// A buffer that a huge record has grown beyond this is given up, or in time all would be that large.
+const MOST_KEPT: usize = 8 << 20;
 
 /// A reader that can pause between records.
 pub trait Steps<'w>: Send {
@@ -141,6 +143,9 @@ fn parse<'w>(reader: &mut impl Steps<'w>, chunk: &mut Chunk) -> io::Result<bool>
         }
     }
     reader.window().give_back(&mut chunk.buf);
+    if chunk.buf.len() > MOST_KEPT {
+        chunk.buf = Buffer::default();
+    }
     Ok(true)
 }
 

@@ -234,6 +234,8 @@ impl<'a> Window<'a> {
         if self.end + count > self.buf.len() {
             self.buf.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.at_hand());
+            // With as much to spare as was moved, a long look-ahead is not moved again at every small read.
+            self.buf.first(2 * self.end + count);
         }
         &mut self.buf.first(self.end + count)[self.end..]
     }
@@ -282,6 +284,18 @@ mod tests {
                 assert!(window.peek(1).unwrap().is_empty() && !window.cross_gap());
             });
         }
+    }
+
+    #[test]
+    fn a_long_look_ahead_is_seldom_moved() {
+        let bytes = vec![0; 1 << 20];
+        let (mut window, mut moves) = (Window::for_relay_in_chunks(&bytes, 64 * SMALL_READS), 0);
+        for ahead in [200_000].into_iter().chain([399_000; 10_000]) {
+            window.peek(ahead).unwrap();
+            moves += usize::from(window.start == 0);
+            window.advance(64);
+        }
+        assert!(moves < 10, "{moves}");
     }
 
     #[test]
