@@ -124,7 +124,8 @@ def burn(rig: Rig) -> None:
     count = rig.rounds * NOISY
     rounds = [one_round(turn / count) for turn in range(1 + count)][1:]
     ours, ours_written, _, squash_written, plain, written = map(Series, zip(*rounds, strict=True))
-    ratio("xorriso from the mount", ours, "from a folder", plain, 1.2)
+    # Within a round, both sides often exit in the same second, and their ratio would be 1 whatever they took.
+    ratio("xorriso from the mount", ours.median(), "from a folder", plain.median(), 1.2)
     for name, seconds in (("The same until the last byte is written", ours_written), ("squashfuse in its place", squash_written)):
         row(name, f"{seconds:.3f} s", f"from a folder {written:.3f} s", f"{seconds / written:.2f} x")
 

@@ -24,6 +24,9 @@ class Series:
 
     values: Sequence[float]
 
+    def median(self) -> "Series":
+        return Series([statistics.median(self.values)])
+
     def __format__(self, spec: str) -> str:
         return format(statistics.median(self.values), spec)
 
